@@ -1,0 +1,60 @@
+import type { DescriptorPlant, Plant } from "../../control/systems/types";
+import type { ComplexMatrix } from "../../linalg/complex";
+import type { Matrix } from "../../linalg/matrix";
+import type { SparseMatrix } from "../../linalg/sparse/matrix";
+import type { Scope } from "../scope";
+import type { Expression } from "../syntax/tree";
+import type { Shape, Value } from "../values";
+
+export interface Parameter {
+  readonly name: string;
+  readonly doc: string;
+  readonly optional?: boolean;
+  /** Takes all the remaining positional arguments. */
+  readonly rest?: boolean;
+  /** The texts that it accepts. */
+  readonly choices?: readonly string[];
+}
+
+/**
+ * A call's arguments, by parameter name. An accessor converts what can be converted (a record to a plant, a sparse
+ * matrix to a dense one) and otherwise throws an `InputError` whose subject is the parameter, which puts the
+ * diagnostic on that argument. Numerical accessors refuse NaN and infinity.
+ */
+export interface Arguments {
+  readonly scope: Scope;
+  has(name: string): boolean;
+  value(name: string): Value;
+  expression(name: string): Expression;
+  rest(): Value[];
+  number(name: string, fallback?: number): number;
+  /** A whole number, 0 or more. */
+  count(name: string, fallback?: number): number;
+  text(name: string, fallback?: string): string;
+  vector(name: string): number[];
+  matrix(name: string): Matrix;
+  square(name: string): Matrix;
+  complex(name: string): ComplexMatrix;
+  sparse(name: string): SparseMatrix;
+  plant(name: string): Plant;
+  descriptor(name: string): DescriptorPlant;
+  /** The size of a matrix argument, even if its value is unknown. */
+  size(name: string): { rows?: number; cols?: number };
+  warn(code: string, message: string, name?: string): void;
+}
+
+/** One entry of the table that feeds evaluation, completion, hover and the reference page. */
+export interface Builtin {
+  readonly name: string;
+  /** Markdown. The first sentence stands alone as a summary. */
+  readonly doc: string;
+  readonly parameters: readonly Parameter[];
+  /** Whether the call is too slow to make while the user types. */
+  readonly costly?: boolean | ((args: Arguments) => boolean);
+  /**
+   * Checks the arguments cheaply and tells the result's shape. It is called in place of `call` when that is put off
+   * or an argument is unknown. Reading an unknown argument ends it quietly.
+   */
+  shape?(args: Arguments): Shape | undefined;
+  call(args: Arguments): Value;
+}

@@ -1,0 +1,29 @@
+import type { Monitor } from "../optim/monitor";
+import type { Diagnostic } from "./diagnostic";
+import type { Assignment, Block, Expression, Range } from "./syntax/tree";
+import type { Value } from "./values";
+
+/** Gives expressions their values. Checking and running use the same scope; checking leaves costly values unknown. */
+export interface Scope {
+  readonly source: string;
+  readonly mode: "check" | "run";
+  readonly monitor: Monitor;
+  readonly seed: number;
+  /** Whether anyone will look at plots. */
+  readonly plots: boolean;
+
+  /** Never throws for bad input: it reports a diagnostic and gives an unknown value. */
+  evaluate(expression: Expression): Value;
+  report(diagnostic: Diagnostic): void;
+  /** The value of `compute`, or undefined after reporting its `InputError` at the range. */
+  guard<T>(range: Range, compute: () => T): T | undefined;
+
+  /** The top-level definition or block of this name. */
+  declaration(name: string): Assignment | Block | undefined;
+  /** The top-level names on which the expression depends, directly or not. */
+  dependencies(expression: Expression): string[];
+  /** A scope with local names added. The map is read at each look-up, so it may grow. */
+  child(locals: ReadonlyMap<string, Value>): Scope;
+  /** A scope in which these definitions are replaced, and all that depends on them is evaluated again. */
+  overriding(definitions: ReadonlyMap<string, Value>): Scope;
+}
