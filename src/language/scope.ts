@@ -1,5 +1,6 @@
 import type { Monitor } from "../optim/monitor";
 import type { Diagnostic } from "./diagnostic";
+import type { Files } from "./files";
 import type { Assignment, Block, Expression, Range } from "./syntax/tree";
 import type { Value } from "./values";
 
@@ -11,12 +12,15 @@ export interface Scope {
   readonly seed: number;
   /** Whether anyone will look at plots. */
   readonly plots: boolean;
+  readonly files: Files;
 
   /** Never throws for bad input: it reports a diagnostic and gives an unknown value. */
   evaluate(expression: Expression): Value;
   report(diagnostic: Diagnostic): void;
   /** The value of `compute`, or undefined after reporting its `InputError` at the range. */
   guard<T>(range: Range, compute: () => T): T | undefined;
+  /** Whether this many floating-point operations may be spent now; if so, they count as spent. A run affords all. */
+  affords(work: number): boolean;
 
   /** The top-level definition or block of this name. */
   declaration(name: string): Assignment | Block | undefined;

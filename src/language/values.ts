@@ -2,9 +2,11 @@ import { Matrix as DenseMatrix } from "ml-matrix";
 import type { DescriptorPlant, Plant } from "../control/systems/types";
 import type { TableSource } from "../formats/data";
 import type { ComplexMatrix } from "../linalg/complex";
-import { Matrix } from "../linalg/matrix";
+import { InputError } from "../linalg/errors";
+import { Matrix, requireDenseFits } from "../linalg/matrix";
 import type { SparseMatrix } from "../linalg/sparse/matrix";
 import type { Outcome } from "../optim/monitor";
+import { MAX_DENSE_ROWS } from "./limits";
 import type { Json, View } from "./result";
 import type { BinaryOperator, UnaryOperator } from "./syntax/tree";
 
@@ -54,13 +56,29 @@ export type Value = { readonly findings?: Findings } & (
   | { readonly kind: "models"; readonly plants: readonly Plant[] }
   | { readonly kind: "object"; readonly object: LanguageObject }
   /** Not computed: it awaits a run, or its error has been reported. Using it is never a new error. */
-  | { readonly kind: "unknown"; readonly shape?: Shape }
+  | {
+      readonly kind: "unknown";
+      readonly shape?: Shape;
+      /** The exception: why this variable of a loaded file cannot be read, which is reported where it is used. */
+      readonly unreadable?: string;
+    }
 );
 
 export const UNKNOWN: Value = { kind: "unknown" };
 
+/** Thrown on reading an unknown value. `Scope.guard` swallows it, so the work that needed the value ends quietly. */
+export class Unavailable extends Error {}
+
+/** Refuses a dense value beyond the limits, before anything is allocated. */
+export function requireValueFits(rows: number, cols: number): void {
+  requireDenseFits(Math.max(rows, 1), Math.max(cols, 1));
+  if (rows <= MAX_DENSE_ROWS) return;
+  throw new InputError("too-large", `This needs a dense matrix of ${rows} rows, and the limit is ${MAX_DENSE_ROWS}.`);
+}
+
 /** With `toMatrix`, the one boundary between the language's dense values and the numerical core's. */
 export function matrixValue(M: Matrix): Value {
+  requireValueFits(M.rows, M.cols);
   const matrix = new DenseMatrix(M.rows, M.cols);
   for (let i = 0; i < M.rows; i++) for (let j = 0; j < M.cols; j++) matrix.set(i, j, M.get(i, j));
   return { kind: "matrix", matrix };
@@ -72,6 +90,20 @@ export function toMatrix(matrix: DenseMatrix): Matrix {
 
 export function numberValue(x: number): Value {
   return { kind: "matrix", matrix: new DenseMatrix([[x]]) };
+}
+
+/** Real if the imaginary part is zero, as in MATLAB. */
+export function complexValue(matrix: ComplexMatrix): Value {
+  return matrix.im.maxAbs() === 0 ? matrixValue(matrix.re) : { kind: "complex", matrix };
+}
+
+export function systemValue(plant: Plant): Value {
+  return { kind: "system", plant };
+}
+
+/** A matrix that has not been computed. */
+export function unknownMatrix(rows?: number, cols?: number): Value {
+  return { kind: "unknown", shape: { kind: "matrix", rows, cols } };
 }
 
 export function textValue(text: string): Value {

@@ -22,6 +22,7 @@ export interface Argument {
   readonly value: Expression;
 }
 
+/** A node's range leaves out the parentheses around it. A sign before a literal is part of the number. */
 export type Expression =
   | Name
   | Call
@@ -36,8 +37,8 @@ export type Expression =
   | Node<"colon">
   /** A bare `*` in a block matrix: the transpose of the block across the diagonal. */
   | Node<"mirror">
-  /** Text that did not parse. It has been reported. */
-  | Node<"error">;
+  /** Text that did not parse, with the names that it seems to use. It has been reported. */
+  | (Node<"error"> & { readonly names?: readonly Name[] });
 
 export type Assignment = Node<"assignment"> & { readonly name: Name; readonly value: Expression };
 
@@ -62,7 +63,9 @@ export type Block = Node<"block"> & {
   readonly damaged: boolean;
 };
 
+export type Item = Assignment | Block;
+
 export interface Program {
-  readonly items: readonly (Assignment | Block)[];
+  readonly items: readonly Item[];
   readonly comments: readonly Range[];
 }

@@ -1,0 +1,121 @@
+import { readFileSync, realpathSync, type Stats, statSync } from "node:fs";
+import { basename, dirname, isAbsolute, relative, resolve, sep } from "node:path";
+import { InputError } from "../linalg/errors";
+import { MAX_CACHED_BYTES, MAX_FILE_BYTES } from "./limits";
+
+/** Turns a file's bytes into something, or throws an `InputError`. */
+export type Decoder<T> = (bytes: Uint8Array, fileName: string) => T;
+
+interface CacheEntry {
+  readonly stamp: string;
+  readonly size: number;
+  readonly decode: Decoder<unknown>;
+  readonly outcome: { value: unknown } | { error: InputError };
+}
+
+/** By real path, least recently used first. */
+const cache = new Map<string, CacheEntry>();
+
+/** The language's only access to the disk. */
+export class Files {
+  /** The absolute paths that were asked for, whether or not they could be read. */
+  readonly requested = new Set<string>();
+
+  /** @param confineTo If given, only files inside these folders are read, with symbolic links followed. */
+  constructor(
+    readonly directory: string,
+    private readonly confineTo?: readonly string[],
+  ) {}
+
+  /** The real path of a file or folder that exists and may be read. */
+  locate(path: string): string {
+    const absolute = resolveDataPath(this.directory, path);
+    const real = realPathOf(absolute);
+    const allowed = this.confineTo?.flatMap((folder) => [resolve(folder), realPathOf(folder) ?? resolve(folder)]);
+    // A missing file and a forbidden one look alike from outside the folders.
+    if (allowed !== undefined && !allowed.some((folder) => isInside(folder, real ?? absolute))) {
+      throw new InputError(
+        "outside-workspace",
+        `"${path}" is outside the workspace, which is not trusted. Trust the workspace, or move the file into it.`,
+      );
+    }
+    this.requested.add(absolute);
+    if (real !== undefined) return real;
+    throw new InputError("file-not-found", `There is no file "${basename(absolute)}" in ${dirname(absolute)}.`);
+  }
+
+  /** What `decode` makes of the file. For the same `decode`, the answer is kept until the file changes. */
+  read<T>(path: string, decode: Decoder<T>): T {
+    const real = this.locate(path);
+    const stats = fromDisk(path, () => statSync(real));
+    if (!stats.isFile()) throw new InputError("file-unreadable", `"${path}" is a folder or a device, not a file.`);
+    if (stats.size > MAX_FILE_BYTES) {
+      throw new InputError("too-large", `"${path}" has ${stats.size} bytes, and the limit is ${MAX_FILE_BYTES}.`);
+    }
+    let entry = cache.get(real);
+    if (entry?.stamp !== stampOf(stats) || entry.decode !== decode) {
+      const bytes = fromDisk(path, () => readFileSync(real));
+      entry = {
+        stamp: stampOf(stats),
+        size: stats.size,
+        decode,
+        outcome: outcomeOf(() => decode(bytes, basename(path))),
+      };
+    }
+    remember(real, entry);
+    if ("error" in entry.outcome) throw entry.outcome.error;
+    return entry.outcome.value as T;
+  }
+}
+
+/** A relative path may be written with either kind of slash, so that a file works on every system. */
+export function resolveDataPath(directory: string, path: string): string {
+  return resolve(directory, path.replaceAll("\\", "/"));
+}
+
+function stampOf(stats: Stats): string {
+  return `${stats.size} ${stats.mtimeMs} ${stats.ctimeMs} ${stats.ino}`;
+}
+
+function outcomeOf(compute: () => unknown): CacheEntry["outcome"] {
+  try {
+    return { value: compute() };
+  } catch (error) {
+    if (error instanceof InputError) return { error };
+    throw error;
+  }
+}
+
+function remember(path: string, entry: CacheEntry): void {
+  cache.delete(path);
+  let total = [...cache.values()].reduce((sum, { size }) => sum + size, entry.size);
+  for (const [oldest, { size }] of cache) {
+    if (total <= MAX_CACHED_BYTES) break;
+    cache.delete(oldest);
+    total -= size;
+  }
+  cache.set(path, entry);
+}
+
+function fromDisk<T>(path: string, access: () => T): T {
+  try {
+    return access();
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    const cause = code === "EACCES" || code === "EPERM" ? "permission is denied" : `the system reports ${code}`;
+    throw new InputError("file-unreadable", `"${path}" cannot be read: ${cause}.`);
+  }
+}
+
+function realPathOf(path: string): string | undefined {
+  try {
+    return realpathSync(path);
+  } catch {
+    return undefined;
+  }
+}
+
+function isInside(folder: string, path: string): boolean {
+  const route = relative(folder, path);
+  return route.split(sep)[0] !== ".." && !isAbsolute(route);
+}
