@@ -18,7 +18,10 @@ export class InputError extends Error {
 
 /** A factorization or matrix equation has no usable answer. Optimisers catch it to reject a trial point. */
 export class NumericalError extends InputError {
-  constructor(code: "singular-matrix" | "not-finite" | "no-convergence" | "no-solution", message: string) {
+  constructor(
+    override readonly code: "singular-matrix" | "not-finite" | "no-convergence" | "no-solution",
+    message: string,
+  ) {
     super(code, message);
   }
 }

@@ -1,4 +1,7 @@
 import { InputError } from "./errors";
+import { FORM, type Form } from "./kernels/signatures";
+import { emptyWorkspace } from "./kernels/workspace";
+import { allocateEntries } from "./storage";
 
 export const EPSILON = Number.EPSILON;
 
@@ -17,16 +20,18 @@ export function requireDenseFits(rows: number, cols: number): void {
 
 /** A dense real matrix in column-major order. Either size may be 0. Only `set` and `setBlock` change it in place. */
 export class Matrix {
-  readonly data: Float64Array;
+  // Declared only: as class fields they would be defined twice, which is slow.
+  declare readonly rows: number;
+  declare readonly cols: number;
+  /** May be a view of a larger buffer. */
+  declare readonly data: Float64Array;
 
   /** Zeros, or a view of `data` (not a copy). */
-  constructor(
-    readonly rows: number,
-    readonly cols: number,
-    data?: Float64Array,
-  ) {
+  constructor(rows: number, cols: number, data?: Float64Array) {
     if (data === undefined) requireDenseFits(rows, cols);
-    this.data = data ?? new Float64Array(rows * cols);
+    this.rows = rows;
+    this.cols = cols;
+    this.data = data ?? allocateEntries(rows * cols);
   }
 
   static zeros(rows: number, cols: number = rows): Matrix {
@@ -34,7 +39,9 @@ export class Matrix {
   }
 
   static identity(n: number): Matrix {
-    return new Matrix(n, n).shift(1);
+    const M = new Matrix(n, n);
+    for (let i = 0; i < n; i++) M.data[i + i * n] = 1;
+    return M;
   }
 
   static diagonal(entries: ArrayLike<number>): Matrix {
@@ -44,7 +51,9 @@ export class Matrix {
   }
 
   static column(entries: ArrayLike<number>): Matrix {
-    return new Matrix(entries.length, 1, Float64Array.from(entries));
+    const M = new Matrix(entries.length, 1);
+    M.data.set(entries);
+    return M;
   }
 
   /** `cols` matters only when there are no rows. */
@@ -102,13 +111,12 @@ export class Matrix {
   /** A copy of the rows × cols block whose first entry is (top, left). */
   block(top: number, left: number, rows: number, cols: number): Matrix {
     const M = new Matrix(rows, cols);
-    for (let j = 0; j < cols; j++) for (let i = 0; i < rows; i++) M.data[i + j * rows] = this.get(top + i, left + j);
+    copyBlock(M.data, 0, rows, this.data, top + left * this.rows, this.rows, rows, cols);
     return M;
   }
 
   setBlock(top: number, left: number, block: Matrix): void {
-    for (let j = 0; j < block.cols; j++)
-      for (let i = 0; i < block.rows; i++) this.set(top + i, left + j, block.get(i, j));
+    copyBlock(this.data, top + left * this.rows, this.rows, block.data, 0, block.rows, block.rows, block.cols);
   }
 
   /** The listed rows and columns; undefined keeps them all. */
@@ -119,7 +127,9 @@ export class Matrix {
   }
 
   clone(): Matrix {
-    return new Matrix(this.rows, this.cols, this.data.slice());
+    const data = allocateEntries(this.data.length);
+    data.set(this.data);
+    return new Matrix(this.rows, this.cols, data);
   }
 
   toRows(): number[][] {
@@ -135,33 +145,27 @@ export class Matrix {
   }
 
   mul(other: Matrix): Matrix {
-    if (this.cols !== other.rows) throw new RangeError("Inner sizes differ.");
-    const { rows, cols, data } = this;
-    const M = new Matrix(rows, other.cols);
-    for (let j = 0; j < other.cols; j++) {
-      for (let k = 0; k < cols; k++) {
-        const b = other.data[k + j * cols];
-        for (let i = 0; i < rows; i++) M.data[i + j * rows] += data[i + k * rows] * b;
-      }
-    }
-    return M;
+    return product(this, other, FORM.AB);
   }
 
   /** this' · other. */
   tmul(other: Matrix): Matrix {
-    return this.T.mul(other);
+    return product(this, other, FORM.AtB);
   }
 
   /** this · other'. */
   mult(other: Matrix): Matrix {
-    return this.mul(other.T);
+    return product(this, other, FORM.ABt);
   }
 
   /** this + factor · other. */
   add(other: Matrix, factor: number = 1): Matrix {
     if (this.rows !== other.rows || this.cols !== other.cols) throw new RangeError("Sizes differ.");
     const M = new Matrix(this.rows, this.cols);
-    for (let k = 0; k < M.data.length; k++) M.data[k] = this.data[k] + factor * other.data[k];
+    const sum = M.data;
+    const first = this.data;
+    const second = other.data;
+    for (let k = 0; k < sum.length; k++) sum[k] = first[k] + factor * second[k];
     return M;
   }
 
@@ -172,6 +176,23 @@ export class Matrix {
   scale(factor: number): Matrix {
     const M = new Matrix(this.rows, this.cols);
     for (let k = 0; k < M.data.length; k++) M.data[k] = factor * this.data[k];
+    return M;
+  }
+
+  /** diag(factors) · this. */
+  scaleRows(factors: ArrayLike<number>): Matrix {
+    const { rows, cols, data } = this;
+    const M = new Matrix(rows, cols);
+    for (let j = 0; j < cols; j++)
+      for (let i = 0; i < rows; i++) M.data[i + j * rows] = factors[i] * data[i + j * rows];
+    return M;
+  }
+
+  /** this · diag(factors). */
+  scaleColumns(factors: ArrayLike<number>): Matrix {
+    const { rows, cols, data } = this;
+    const M = new Matrix(rows, cols);
+    for (let j = 0; j < cols; j++) for (let k = j * rows; k < (j + 1) * rows; k++) M.data[k] = factors[j] * data[k];
     return M;
   }
 
@@ -188,7 +209,13 @@ export class Matrix {
 
   /** (this + this') / 2. */
   symmetric(): Matrix {
-    return this.add(this.T).scale(0.5);
+    const { rows: n, data } = this;
+    if (n !== this.cols) throw new RangeError("The matrix is not square.");
+    const M = new Matrix(n, n);
+    for (let j = 0; j < n; j++) {
+      for (let i = 0; i <= j; i++) M.data[i + j * n] = M.data[j + i * n] = 0.5 * (data[i + j * n] + data[j + i * n]);
+    }
+    return M;
   }
 
   /** The inner product trace(this' · other). */
@@ -213,6 +240,17 @@ export class Matrix {
     return largest * Math.sqrt(this.data.reduce((sum, value) => sum + (value / largest) ** 2, 0));
   }
 
+  /** The largest sum of magnitudes in a column. */
+  norm1(): number {
+    let largest = 0;
+    for (let j = 0; j < this.cols; j++) {
+      let sum = 0;
+      for (let k = j * this.rows; k < (j + 1) * this.rows; k++) sum += Math.abs(this.data[k]);
+      largest = Math.max(largest, sum);
+    }
+    return largest;
+  }
+
   maxAbs(): number {
     let largest = 0;
     for (let k = 0; k < this.data.length; k++) largest = Math.max(largest, Math.abs(this.data[k]));
@@ -222,4 +260,49 @@ export class Matrix {
   isFinite(): boolean {
     return Number.isFinite(this.maxAbs());
   }
+}
+
+function copyBlock(
+  target: Float64Array,
+  to: number,
+  targetStride: number,
+  source: Float64Array,
+  from: number,
+  sourceStride: number,
+  rows: number,
+  cols: number,
+): void {
+  for (let j = 0; j < cols; j++, to += targetStride, from += sourceStride) {
+    for (let i = 0; i < rows; i++) target[to + i] = source[from + i];
+  }
+}
+
+/** Up to this many multiplications, a product is not worth copying to the kernels. */
+const TINY_PRODUCT = 128;
+
+function product(A: Matrix, B: Matrix, form: Form): Matrix {
+  const rows = form === FORM.AtB ? A.cols : A.rows;
+  const inner = form === FORM.AtB ? A.rows : A.cols;
+  const cols = form === FORM.ABt ? B.rows : B.cols;
+  if (inner !== (form === FORM.ABt ? B.cols : B.rows)) throw new RangeError("Inner sizes differ.");
+  requireDenseFits(rows, cols);
+  if (rows * inner * cols > TINY_PRODUCT) {
+    const space = emptyWorkspace();
+    return new Matrix(rows, cols, space.read(space.kernels.product(space.put(A), space.put(B), form), rows * cols));
+  }
+  const a = A.data;
+  const b = B.data;
+  const aRow = form === FORM.AtB ? inner : 1;
+  const aStep = form === FORM.AtB ? 1 : rows;
+  const bColumn = form === FORM.ABt ? 1 : inner;
+  const bStep = form === FORM.ABt ? cols : 1;
+  const c = allocateEntries(rows * cols);
+  for (let j = 0; j < cols; j++) {
+    for (let i = 0; i < rows; i++) {
+      let sum = 0;
+      for (let k = 0, p = i * aRow, q = j * bColumn; k < inner; k++, p += aStep, q += bStep) sum += a[p] * b[q];
+      c[i + j * rows] = sum;
+    }
+  }
+  return new Matrix(rows, cols, c);
 }

@@ -1,0 +1,88 @@
+// The 3 × 3 reflectors I − τ (1, v₁, v₂)(1, v₁, v₂)' that chase a bulge down a Hessenberg matrix. Each is kept as (τ, v₁, v₂).
+import { makeReflector } from "./householder";
+import { Mat, Vec } from "./memory";
+import { both, isSafeSquare, minus, minusTimes, plus, plusTimes, times } from "./scalar";
+
+/** Finds the reflector that maps (x, y, z) to (β, 0, 0), and returns β. */
+export function makeBulgeReflector(reflector: Vec, x: f64, y: f64, z: f64): f64 {
+  const squares = x * x + (y * y + z * z);
+  if (isSafeSquare(squares)) {
+    const length = copysign(sqrt(squares), x);
+    const head = x + length;
+    reflector[0] = head / length;
+    reflector[1] = y / head;
+    reflector[2] = z / head;
+    return -length;
+  }
+  reflector[0] = x;
+  reflector[1] = y;
+  reflector[2] = z;
+  const tau = makeReflector(reflector, 3);
+  const beta = reflector[0];
+  reflector[0] = tau;
+  return beta;
+}
+
+/** The reflector that starts a sweep at row k with the shifts re₁ ± i im, or the real ones re₁ and re₂. */
+export function introduceBulge(reflector: Vec, H: Mat, k: i32, re1: f64, re2: f64, im: f64): void {
+  const h00 = H.get(k, k);
+  const size = abs(h00 - re2) + abs(im) + abs(H.get(k + 1, k));
+  const weight = size > 1e-300 ? 1 / size : 0;
+  const h10 = H.get(k + 1, k) * weight;
+  const x = h10 * H.get(k, k + 1) + (h00 - re1) * ((h00 - re2) * weight) + im * (im * weight);
+  makeBulgeReflector(reflector, x, h10 * (h00 - re1 + (H.get(k + 1, k + 1) - re2)), h10 * H.get(k + 2, k + 1));
+}
+
+/** The reflector that returns a column, given from its subdiagonal entry down, to Hessenberg form. */
+export function pushBulge(reflector: Vec, column: Vec): void {
+  column[0] = makeBulgeReflector(reflector, column[0], column[1], column[2]);
+  column[1] = 0;
+  column[2] = 0;
+}
+
+/** Applies a reflector from the right to `count` rows of three adjacent columns. */
+export function reflectThreeColumns(a: Vec, stride: i32, count: i32, reflector: Vec): void {
+  const tau = reflector.twice(0);
+  const v1 = reflector.twice(1);
+  const v2 = reflector.twice(2);
+  const b = a.from(stride);
+  const c = b.from(stride);
+  let i = 0;
+  for (; i + 1 < count; i += 2) {
+    const x = a.pair(i);
+    const y = b.pair(i);
+    const z = c.pair(i);
+    const sum = times(tau, plus(x, plusTimes(times(v1, y), v2, z)));
+    a.setPair(i, minus(x, sum));
+    b.setPair(i, minusTimes(y, sum, v1));
+    c.setPair(i, minusTimes(z, sum, v2));
+  }
+  if (i < count) {
+    const sum = reflector[0] * (a[i] + (reflector[1] * b[i] + reflector[2] * c[i]));
+    a[i] -= sum;
+    b[i] -= sum * reflector[1];
+    c[i] -= sum * reflector[2];
+  }
+}
+
+/** Applies a reflector from the left to `count` columns of three adjacent rows. */
+export function reflectThreeRows(a: Vec, stride: i32, count: i32, reflector: Vec): void {
+  const tau = both(reflector[0]);
+  const v1 = both(reflector[1]);
+  const v2 = both(reflector[2]);
+  for (; count > 1; count -= 2, a = a.from(2 * stride)) {
+    const x = a.gather(0, stride);
+    const y = a.from(1).gather(0, stride);
+    const z = a.from(2).gather(0, stride);
+    const sum = times(tau, plus(x, plusTimes(times(v1, y), v2, z)));
+    a.scatter(0, stride, minus(x, sum));
+    a.from(1).scatter(0, stride, minusTimes(y, sum, v1));
+    a.from(2).scatter(0, stride, minusTimes(z, sum, v2));
+  }
+  if (count === 1) {
+    const sum = reflector[0] * (a[0] + (reflector[1] * a[1] + reflector[2] * a[2]));
+    a[0] -= sum;
+    a[1] -= sum * reflector[1];
+    a[2] -= sum * reflector[2];
+  }
+}

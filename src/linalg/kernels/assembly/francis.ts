@@ -1,0 +1,110 @@
+// Francis's double-shift QR iteration (Computer Journal 4, 1962) on a Hessenberg matrix H whose norm is near 1.
+// With U wanted, H becomes its Schur form and U is multiplied from the right. Without, only the diagonal blocks are right.
+import { introduceBulge, pushBulge, reflectThreeColumns, reflectThreeRows } from "./bulge";
+import { Mat, Vec, mark, release, wanted } from "./memory";
+import { makeRotation } from "./rotations";
+import { EPSILON } from "./scalar";
+import { rotatePlane, standardizeBlock } from "./schur-blocks";
+
+const SWEEPS_PER_ROW = 30;
+/** After this many sweeps without a deflation comes an exceptional shift. */
+const STALL = 10;
+const NEGLIGIBLE = 1e-290;
+
+const reflector = changetype<Vec>(memory.data(32, 16));
+
+/**
+ * The first row of the unreduced block that ends at row `last`. The subdiagonal entry above it is set to zero.
+ * The strict test is that of Ahues and Tisseur (LAPACK Working Note 122, 1997), which keeps small eigenvalues accurate.
+ */
+export function findSplit(H: Mat, top: i32, last: i32, strict: bool): i32 {
+  const stride = H.stride;
+  for (let k = last; k > top; k--) {
+    const block = H.at(k - 1, k - 1);
+    const below = abs(block[1]);
+    let neighbours = abs(block[0]) + abs(block[stride + 1]);
+    if (neighbours === 0 || !strict) {
+      if (k - 1 > top) neighbours += abs(block[-stride]);
+      if (k < last) neighbours += abs(block[stride + 2]);
+    }
+    if (below > NEGLIGIBLE) {
+      if (below > EPSILON * neighbours) continue;
+      const shiftOfEigenvalue = below * abs(block[stride]);
+      const allowed = EPSILON * abs(block[stride + 1]) * abs(block[0] - block[stride + 1]);
+      if (strict && shiftOfEigenvalue > max(NEGLIGIBLE, allowed)) continue;
+    }
+    block[1] = 0;
+    return k;
+  }
+  return top;
+}
+
+/** Reduces rows and columns `top` to `last`. Returns false if it fails to converge. */
+export function francis(H: Mat, U: Mat, top: i32, last: i32): bool {
+  const start = mark();
+  const limit = SWEEPS_PER_ROW * max(10, last - top + 1);
+  const active = H.corner(0, 0);
+  let sweeps = 0;
+  while (last >= top && sweeps <= limit) {
+    const first = findSplit(H, top, last, sweeps < 3 * STALL);
+    const offset = wanted(U) ? 0 : first;
+    if (!wanted(U)) {
+      active.data = H.at(first, first);
+      active.rows = last - first + 1;
+      active.cols = active.rows;
+    }
+    if (last - first < 2) {
+      if (first < last) standardizeBlock(active, U, first - offset);
+      last = first - 1;
+      sweeps = 0;
+    } else {
+      introduceShifts(H, first, last, ++sweeps);
+      chaseBulge(active, U, first - offset, last - offset);
+    }
+  }
+  release(start);
+  return last < top;
+}
+
+/** The shifts are the eigenvalues of the trailing 2 × 2 block; of two real ones, the nearer is taken twice. */
+function introduceShifts(H: Mat, first: i32, last: i32, sweeps: i32): void {
+  if (sweeps % STALL === 0) {
+    const k = sweeps % (2 * STALL) === 0 ? last : first + 2;
+    const size = abs(H.get(k, k - 1)) + abs(H.get(k - 1, k - 2));
+    const re = H.get(k === last ? last : first, k === last ? last : first) + 0.75 * size;
+    introduceBulge(reflector, H, first, re, re, 0.66 * size);
+    return;
+  }
+  const d = H.get(last, last);
+  const half = 0.5 * (H.get(last - 1, last - 1) - d);
+  const size = abs(half) + abs(H.get(last - 1, last)) + abs(H.get(last, last - 1));
+  const weight = 1 / size;
+  const coupling = H.get(last - 1, last) * weight * (H.get(last, last - 1) * weight);
+  const discriminant = half * weight * (half * weight) + coupling;
+  const root = sqrt(abs(discriminant)) * size;
+  if (discriminant < 0) {
+    introduceBulge(reflector, H, first, d + half, d + half, root);
+  } else {
+    const nearer = d + (half - copysign(root, half));
+    introduceBulge(reflector, H, first, nearer, nearer, 0);
+  }
+}
+
+function chaseBulge(H: Mat, U: Mat, first: i32, last: i32): void {
+  const stride = H.stride;
+  for (let k = first; k < last - 1; k++) {
+    if (k > first) pushBulge(reflector, H.at(k, k - 1));
+    reflectThreeRows(H.at(k, k), stride, H.cols - k, reflector);
+    reflectThreeColumns(H.at(0, k), stride, min(k + 3, last) + 1, reflector);
+    if (wanted(U)) reflectThreeColumns(U.at(0, k), U.stride, U.rows, reflector);
+  }
+  removeBulge(H, U, last);
+}
+
+/** The last step of a sweep, where only two rows are left. */
+export function removeBulge(H: Mat, U: Mat, last: i32): void {
+  const column = H.at(last - 1, last - 2);
+  column[0] = makeRotation(column[0], column[1]);
+  column[1] = 0;
+  rotatePlane(H, U, last - 1, last - 1, last + 1);
+}

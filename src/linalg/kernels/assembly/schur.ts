@@ -1,0 +1,49 @@
+import { balanceCore, coreEnd, coreFirst, isolateEigenvalues } from "./balance";
+import { francis } from "./francis";
+import { hessenberg } from "./hessenberg";
+import { assign, normalize, scaleMatrix } from "./matrix";
+import { Mat, Vec, absent, mark, release, wanted } from "./memory";
+import { Form, product } from "./multiply";
+import { readEigenvalues } from "./schur-blocks";
+import { copy } from "./vector";
+
+/**
+ * Replaces A by T in A = D U T U' D⁻¹, and writes the eigenvalues as two columns (re, im).
+ * Without `factors`, the diagonal of D, there is no balancing. Without U only the eigenvalues are of use.
+ * Returns false if it fails to converge.
+ */
+export function schur(A: Mat, U: Mat, factors: Mat, values: Mat): bool {
+  const start = mark();
+  const n = A.rows;
+  const order = Vec.allocate(n);
+  isolateEigenvalues(A, order);
+  const first = coreFirst;
+  const end = coreEnd;
+  const work = Vec.allocate(n);
+  if (wanted(factors)) {
+    balanceCore(A, first, end, work);
+    for (let i = 0; i < n; i++) factors.data[i32(order[i])] = work[i];
+  }
+
+  const core = A.block(first, first, end - first, end - first);
+  if (wanted(U)) U.setIdentity();
+  const Q = wanted(U) ? U.block(first, first, core.rows, core.rows) : absent();
+  const size = normalize(core);
+  hessenberg(core, Q);
+  const converged = francis(core, Q, 0, core.rows - 1);
+  scaleMatrix(core, size);
+  readEigenvalues(A, values);
+
+  if (wanted(U) && core.rows < n) {
+    const above = A.block(0, first, first, core.rows);
+    const beside = A.block(first, end, core.rows, n - end);
+    assign(above, product(above, Q, Form.AB));
+    assign(beside, product(Q, beside, Form.AtB));
+    for (let j = 0; j < n; j++) {
+      copy(work, U.at(0, j), n);
+      for (let i = 0; i < n; i++) U.set(i32(order[i]), j, work[i]);
+    }
+  }
+  release(start);
+  return converged;
+}

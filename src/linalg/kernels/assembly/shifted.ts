@@ -1,0 +1,111 @@
+// Systems (z I − H) X = B with a real Hessenberg H and a complex z, in O(n²) per column and O(n) extra storage.
+import { complex, complexOver, complexTimes, magnitude } from "./complex-scalar";
+import { Mat, Vec } from "./memory";
+import { Form, multiply } from "./multiply";
+import { both, high, low, minus, minusTimes, plusTimes, times } from "./scalar";
+import { assignScaled, axpy } from "./vector";
+
+/**
+ * Y = L (z I − H)⁻¹ X, where X and Y hold the real parts of their columns and then the imaginary parts.
+ * X is overwritten. Returns false if z is an eigenvalue.
+ */
+export function shiftedSolve(H: Mat, re: f64, im: f64, L: Mat, X: Mat, Y: Mat): bool {
+  if (H.rows > 0 && !eliminate(H, complex(re, im), X)) return false;
+  multiply(Y, L, X, Form.AB);
+  return true;
+}
+
+/**
+ * Column operations with pivoting, from the last column to the first, make z I − H triangular. Each finished column is
+ * used for back substitution at once and then dropped (Henry, Cornell Theory Center report 94-163, 1994).
+ */
+function eliminate(H: Mat, z: v128, X: Mat): bool {
+  const n = H.rows;
+  const count = X.cols >> 1;
+  const wRe = Vec.allocate(n);
+  const wIm = Vec.zeros(n);
+  const multipliers = Vec.allocate(2 * n);
+  const exchanged = Vec.allocate(n);
+  assignScaled(wRe, -1, H.at(0, n - 1), n);
+  addTo(wRe, wIm, n - 1, z);
+  for (let k = n - 1; k >= 0; k--) {
+    const own = complex(wRe[k], wIm[k]);
+    const h = H.at(0, max(k - 1, 0));
+    const neighbour = complex(k > 0 ? -h[k] : 0, 0);
+    const exchange = magnitude(neighbour) > magnitude(own);
+    const pivot = exchange ? neighbour : own;
+    if (magnitude(pivot) === 0) return false;
+    const inverse = complexOver(complex(1, 0), pivot);
+    for (let j = 0; j < count; j++) {
+      const xRe = X.at(0, j);
+      const xIm = X.at(0, count + j);
+      const solved = complexTimes(inverse, complex(xRe[k], xIm[k]));
+      xRe[k] = low(solved);
+      xIm[k] = high(solved);
+      if (exchange) subtractColumn(xRe, xIm, solved, h, z, k);
+      else subtractWork(xRe, xIm, solved, wRe, wIm, k);
+    }
+    if (k === 0) break;
+    const multiplier = complexTimes(inverse, exchange ? own : neighbour);
+    multipliers.setPair(2 * k, multiplier);
+    exchanged[k] = f64(exchange);
+    if (exchange) subtractColumn(wRe, wIm, multiplier, h, z, k);
+    else replaceWork(wRe, wIm, multiplier, h, z, k);
+  }
+  for (let j = 0; j < count; j++) undoColumnOperations(X.at(0, j), X.at(0, count + j), multipliers, exchanged, n);
+  return true;
+}
+
+function addTo(re: Vec, im: Vec, i: i32, amount: v128): void {
+  re[i] += low(amount);
+  im[i] += high(amount);
+}
+
+/** x −= a (z e − h) in the first k rows, where z e − h is column k − 1 of z I − H. */
+function subtractColumn(re: Vec, im: Vec, a: v128, h: Vec, z: v128, k: i32): void {
+  axpy(re, low(a), h, k - 1);
+  axpy(im, high(a), h, k - 1);
+  addTo(re, im, k - 1, complexTimes(a, minus(complex(h[k - 1], 0), z)));
+}
+
+/** x −= a w in the first k rows. */
+function subtractWork(re: Vec, im: Vec, a: v128, wRe: Vec, wIm: Vec, k: i32): void {
+  const aRe = both(low(a));
+  const aIm = both(high(a));
+  let i = 0;
+  for (; i + 1 < k; i += 2) {
+    const u = wRe.pair(i);
+    const v = wIm.pair(i);
+    re.setPair(i, minus(re.pair(i), minusTimes(times(aRe, u), aIm, v)));
+    im.setPair(i, minus(im.pair(i), plusTimes(times(aRe, v), aIm, u)));
+  }
+  if (i < k) addTo(re, im, i, f64x2.neg(complexTimes(a, complex(wRe[i], wIm[i]))));
+}
+
+/** w = (z e − h) − a w in the first k rows. */
+function replaceWork(wRe: Vec, wIm: Vec, a: v128, h: Vec, z: v128, k: i32): void {
+  const diagonal = minus(minus(z, complex(h[k - 1], 0)), complexTimes(a, complex(wRe[k - 1], wIm[k - 1])));
+  const aRe = both(-low(a));
+  const aIm = both(-high(a));
+  for (let i = 0; i < k - 1; i += 2) {
+    const u = wRe.pair(i);
+    const v = wIm.pair(i);
+    wRe.setPair(i, minus(minusTimes(times(aRe, u), aIm, v), h.pair(i)));
+    wIm.setPair(i, plusTimes(times(aRe, v), aIm, u));
+  }
+  wRe[k - 1] = low(diagonal);
+  wIm[k - 1] = high(diagonal);
+}
+
+function undoColumnOperations(re: Vec, im: Vec, multipliers: Vec, exchanged: Vec, n: i32): void {
+  let carried = complex(re[0], im[0]);
+  for (let k = 1; k < n; k++) {
+    const combined = minus(complex(re[k], im[k]), complexTimes(multipliers.pair(2 * k), carried));
+    const finished = exchanged[k] !== 0 ? combined : carried;
+    if (exchanged[k] === 0) carried = combined;
+    re[k - 1] = low(finished);
+    im[k - 1] = high(finished);
+  }
+  re[n - 1] = low(carried);
+  im[n - 1] = high(carried);
+}

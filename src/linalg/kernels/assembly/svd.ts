@@ -1,0 +1,127 @@
+import { formQ, formShiftedQ, makeReflector, reflectLeft, reflectRight } from "./householder";
+import { assign, cloned, normalize, transposed } from "./matrix";
+import { Mat, Vec, absent, wanted } from "./memory";
+import { Form, multiply } from "./multiply";
+import { factorQr } from "./qr";
+import { cosine, makeRotation, rotateColumns, sine, sortWithColumns } from "./rotations";
+import { EPSILON, TINY, hypot } from "./scalar";
+import { MAX_SWEEPS, PATIENCE } from "./symmetric-eigen";
+import { scale } from "./vector";
+
+/** A = U diag(values) V'. U and V are both wanted or both absent. Returns false if it fails to converge. */
+export function svd(A: Mat, values: Mat, U: Mat, V: Mat): bool {
+  if (A.rows < A.cols) return svd(transposed(A), values, V, U);
+  const n = A.cols;
+  const size = normalize(A);
+  const converged = n > 16 && A.rows > 2 * n ? svdAfterQr(A, values, U, V) : golubKahan(A, values.data, U, V);
+  scale(values.data, size, n);
+  return converged;
+}
+
+/** Chan's variant for tall matrices (ACM TOMS 8, 1982). */
+function svdAfterQr(A: Mat, values: Mat, U: Mat, V: Mat): bool {
+  const n = A.cols;
+  factorQr(A, U, absent());
+  const small = wanted(U) ? Mat.allocate(n, n) : absent();
+  const converged = golubKahan(cloned(A.block(0, 0, n, n)), values.data, small, V);
+  if (wanted(U)) {
+    multiply(A, U.columns(0, n), small, Form.AB);
+    assign(U, A);
+  }
+  return converged;
+}
+
+function golubKahan(A: Mat, d: Vec, U: Mat, V: Mat): bool {
+  const n = A.cols;
+  const e = Vec.allocate(n);
+  const leftTau = Vec.allocate(n);
+  const rightTau = Vec.allocate(n);
+  const rightReflectors = Mat.allocate(n, n);
+  for (let k = 0; k < n; k++) {
+    leftTau[k] = makeReflector(A.at(k, k), A.rows - k);
+    d[k] = A.get(k, k);
+    if (k === n - 1) break;
+    reflectLeft(A.corner(k, k + 1), A.at(k, k), leftTau[k]);
+    const row = rightReflectors.at(0, k);
+    for (let j = k + 1; j < n; j++) row[j] = A.get(k, j);
+    rightTau[k] = makeReflector(row.from(k + 1), n - k - 1);
+    e[k] = row[k + 1];
+    reflectRight(A.corner(k + 1, k + 1), row.from(k + 1), rightTau[k]);
+  }
+  if (wanted(U)) {
+    formQ(U, A, leftTau, n);
+    formShiftedQ(V, rightReflectors, rightTau);
+  }
+  return diagonalizeBidiagonal(d, e, n, U, V);
+}
+
+/** Implicit QR on an upper bidiagonal matrix of norm near 1 (Golub and Reinsch, Numer. Math. 14, 1970). */
+export function diagonalizeBidiagonal(d: Vec, e: Vec, n: i32, U: Mat, V: Mat): bool {
+  for (let last = n - 1, sweeps = 0; last > 0;) {
+    const floor = sweeps < PATIENCE ? TINY : EPSILON;
+    let first = last;
+    while (first > 0 && abs(e[first - 1]) > 0.5 * EPSILON * (abs(d[first - 1]) + abs(d[first])) + floor) first--;
+    if (first > 0) e[first - 1] = 0;
+    if (first === last) {
+      last--;
+      sweeps = 0;
+      continue;
+    }
+    let zero = first;
+    while (zero < last && abs(d[zero]) > 0.5 * EPSILON * abs(e[zero]) + floor) zero++;
+    if (zero < last) annihilateRow(d, e, zero, last, U);
+    else if (++sweeps > MAX_SWEEPS) return false;
+    else sweep(d, e, first, last, U, V);
+  }
+  for (let k = 0; k < n; k++) {
+    if (d[k] < 0 && wanted(V)) scale(V.at(0, k), -1, V.rows);
+    d[k] = abs(d[k]);
+  }
+  sortWithColumns(d, n, -1, U, V);
+  return true;
+}
+
+/** Splits the matrix at a negligible diagonal entry, by rotating its neighbour out to the right. */
+function annihilateRow(d: Vec, e: Vec, row: i32, last: i32, U: Mat): void {
+  let bulge = e[row];
+  d[row] = 0;
+  e[row] = 0;
+  for (let k = row + 1; k <= last; k++) {
+    d[k] = makeRotation(d[k], bulge);
+    rotateColumns(U, k, row);
+    if (k === last) break;
+    bulge = -sine * e[k];
+    e[k] *= cosine;
+  }
+}
+
+/** The smaller singular value of [f g; 0 h]. */
+function smallerSingularValue(f: f64, g: f64, h: f64): f64 {
+  const larger = 0.5 * (hypot(abs(f) + abs(h), g) + hypot(abs(f) - abs(h), g));
+  return abs(f) * (abs(h) / larger);
+}
+
+function sweep(d: Vec, e: Vec, first: i32, last: i32, U: Mat, V: Mat): void {
+  const shift = smallerSingularValue(d[last - 1], e[last - 1], d[last]);
+  let x = (abs(d[first]) - shift) * (copysign(1.0, d[first]) + shift / d[first]);
+  let bulge = e[first];
+  for (let k = first; k < last; k++) {
+    const r = makeRotation(x, bulge);
+    if (k > first) e[k - 1] = r;
+    const diagonal = cosine * d[k] + sine * e[k];
+    const offDiagonal = cosine * e[k] - sine * d[k];
+    const next = cosine * d[k + 1];
+    bulge = sine * d[k + 1];
+    rotateColumns(V, k, k + 1);
+
+    d[k] = makeRotation(diagonal, bulge);
+    x = cosine * offDiagonal + sine * next;
+    d[k + 1] = cosine * next - sine * offDiagonal;
+    if (k + 1 < last) {
+      bulge = sine * e[k + 1];
+      e[k + 1] *= cosine;
+    }
+    rotateColumns(U, k, k + 1);
+  }
+  e[last - 1] = x;
+}

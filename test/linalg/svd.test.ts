@@ -1,0 +1,67 @@
+import assert from "node:assert/strict";
+import { Matrix } from "../../src/linalg/matrix";
+import { norm2, nullSpace, pinv, rangeSpace, rank, singularValues, svd } from "../../src/linalg/svd";
+import { symmetricEigen, symmetricEigenvalues, symmetricFunction } from "../../src/linalg/symmetric-eigen";
+import { assertMatrixClose } from "../support/assertions";
+import { assertOrthonormal, assertSmall, forMatrices, forSizes } from "./matrices";
+
+describe("SVD", () => {
+  for (const full of [false, true]) {
+    it(`gives A = U S V' in ${full ? "full" : "economy"} size`, () => {
+      forMatrices("any", (A) => {
+        const { U, S, V } = svd(A, { full });
+        assert.deepEqual([U.cols, V.cols], full ? [A.rows, A.cols] : [S.length, S.length]);
+        assertOrthonormal(U);
+        assertOrthonormal(V);
+        assert.ok(S.every((value, k) => value >= (S[k + 1] ?? 0)));
+        const Sigma = Matrix.build(U.cols, V.cols, (i, j) => (i === j ? S[i] : 0));
+        assertSmall(U.mul(Sigma).mult(V).sub(A), A.norm());
+        assertSmall(Matrix.column(singularValues(A)).sub(Matrix.column(S)), A.norm());
+      });
+    });
+  }
+
+  it("finds the rank, the subspaces and the pseudoinverse", () => {
+    forSizes((random, n, m) => {
+      const A = random.normalMatrix(n, 3).mul(random.normalMatrix(3, m));
+      const expected = Math.min(n, m, 3);
+      const [kernel, range] = [nullSpace(A), rangeSpace(A)];
+      assert.deepEqual([rank(A), kernel.cols, range.cols], [expected, m - expected, expected]);
+      assertSmall(A.mul(kernel), A.norm());
+      assertMatrixClose(A.mul(pinv(A)), range.mult(range), 1e-10);
+    });
+  });
+
+  it("keeps the tiny values of a diagonal matrix, and gives an empty one the norm 0", () => {
+    assert.deepEqual([...singularValues(Matrix.diagonal([1e-40, -2, 1e-20]))], [2, 1e-20, 1e-40]);
+    assert.equal(norm2(Matrix.zeros(0, 3)), 0);
+  });
+});
+
+describe("symmetric eigenproblem", () => {
+  it("gives A V = V Λ for the symmetric part", () => {
+    forMatrices("square", (M) => {
+      const A = M.symmetric();
+      const { values, vectors } = symmetricEigen(M);
+      assertOrthonormal(vectors);
+      assert.ok(values.every((value, k) => value <= (values[k + 1] ?? Infinity)));
+      assertSmall(A.mul(vectors).sub(vectors.scaleColumns(values)), A.norm());
+      assertSmall(Matrix.column(symmetricEigenvalues(A)).sub(Matrix.column(values)), A.norm());
+    });
+  });
+
+  it("separates the nearly equal pairs of Wilkinson's matrix", () => {
+    const W = Matrix.build(101, 101, (i, j) => (i === j ? Math.abs(i - 50) : Number(Math.abs(i - j) === 1)));
+    const { values, vectors } = symmetricEigen(W);
+    assertOrthonormal(vectors);
+    assertSmall(W.mul(vectors).sub(vectors.scaleColumns(values)), W.norm());
+  });
+
+  it("takes a square root", () => {
+    forSizes((random, n) => {
+      const G = random.normalMatrix(n, n + 2);
+      const root = symmetricFunction(G.mult(G), Math.sqrt);
+      assertMatrixClose(root.mul(root), G.mult(G), 1e-13);
+    });
+  });
+});
