@@ -1,0 +1,22 @@
+import { attempt } from "../../../linalg/errors";
+import { solve } from "../../../linalg/lu";
+import type { Matrix } from "../../../linalg/matrix";
+import { care, dare } from "../../../linalg/riccati";
+import type { LqProblem } from "./cost";
+
+export type RegulatorProblem = Omit<LqProblem, "C">;
+
+/** The optimal state feedback u = K x with its Riccati solution, or undefined if there is no stabilising one. */
+export function regulator({ A, B, Q, R, Ts }: RegulatorProblem): { X: Matrix; K: Matrix } | undefined {
+  return attempt(() => {
+    const X = (Ts > 0 ? dare : care)(A, B, Q, R);
+    const BtX = B.tmul(X);
+    return { X, K: (Ts > 0 ? solve(R.add(BtX.mul(B)), BtX.mul(A)) : solve(R, BtX)).scale(-1) };
+  });
+}
+
+/** The cost of the optimal state feedback, which no controller can beat, rounded down past its own error. */
+export function stateFeedbackBound(problem: RegulatorProblem): number | undefined {
+  const optimum = regulator(problem);
+  return optimum && Math.max(0, optimum.X.dot(problem.V) * (1 - 1e-9));
+}

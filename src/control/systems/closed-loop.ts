@@ -1,0 +1,71 @@
+import { NumericalError } from "../../linalg/errors";
+import { lu } from "../../linalg/lu";
+import { EPSILON, Matrix } from "../../linalg/matrix";
+import type { Plant, StateSpace } from "./types";
+
+/** [Ak Bk; Ck Dk] */
+export function controllerMatrix({ A, B, C, D }: StateSpace): Matrix {
+  return Matrix.blocks([
+    [A, B],
+    [C, D],
+  ]);
+}
+
+export function controllerFromMatrix(K: Matrix, order: number, Ts: number): StateSpace {
+  const [nu, ny] = [K.rows - order, K.cols - order];
+  return {
+    A: K.block(0, 0, order, order),
+    B: K.block(0, order, order, ny),
+    C: K.block(order, 0, nu, order),
+    D: K.block(order, order, nu, ny),
+    Ts,
+  };
+}
+
+/** The plant with `order` controller states appended, for which the static gain [Ak Bk; Ck Dk] closes the same loop. */
+export function augmentPlant(plant: Plant, order: number): Plant {
+  if (order === 0) return plant;
+  const { A, B, C, D, B1, C1, D11, D12, D21, Ts } = plant;
+  const [I, O] = [Matrix.identity(order), Matrix.zeros];
+  return {
+    A: Matrix.blockDiagonal(A, O(order)),
+    B: Matrix.blocks([
+      [O(A.rows, order), B],
+      [I, O(order, B.cols)],
+    ]),
+    C: Matrix.blocks([
+      [O(order, A.rows), I],
+      [C, O(C.rows, order)],
+    ]),
+    D: Matrix.blockDiagonal(O(order), D),
+    B1: Matrix.vcat(B1, O(order, B1.cols)),
+    C1: Matrix.hcat(C1, O(C1.rows, order)),
+    D11,
+    D12: Matrix.hcat(O(C1.rows, order), D12),
+    D21: Matrix.vcat(O(order, B1.cols), D21),
+    Ts,
+  };
+}
+
+/** (I − F D)⁻¹ F, the gain that acts on y − D u. With −D for D it is the inverse map. */
+export function effectiveGain(F: Matrix, D: Matrix): Matrix {
+  if (D.maxAbs() === 0) return F;
+  const loop = F.mul(D);
+  const returnDifference = loop.scale(-1).shift(1);
+  const factors = lu(returnDifference);
+  if (factors.singular || factors.rcond() * returnDifference.norm() < 100 * EPSILON * (1 + loop.norm())) {
+    throw new NumericalError(
+      "singular-matrix",
+      "The loop is not well posed: I − Dk·D is singular. Change the controller's feedthrough.",
+    );
+  }
+  return factors.solve(F);
+}
+
+/** The loop under u = +K y, from w to z. Its states are the plant's, then the controller's. */
+export function closeLoop(plant: Plant, controller: StateSpace): StateSpace {
+  const { A, B, C, D, B1, C1, D11, D12, D21, Ts } = augmentPlant(plant, controller.A.rows);
+  const F = effectiveGain(controllerMatrix(controller), D);
+  const [FC, FD] = [F.mul(C), F.mul(D21)];
+  return { A: A.add(B.mul(FC)), B: B1.add(B.mul(FD)), C: C1.add(D12.mul(FC)), D: D11.add(D12.mul(FD)), Ts };
+}
