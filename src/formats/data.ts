@@ -1,6 +1,7 @@
 import type { ComplexMatrix } from "../linalg/complex";
 import type { Matrix } from "../linalg/matrix";
 import type { SparseMatrix } from "../linalg/sparse/matrix";
+import type { SdpProblem } from "../optim/sdp/problem";
 
 /** What a data file holds. */
 export type Data =
@@ -10,6 +11,7 @@ export type Data =
   | { kind: "text"; text: string }
   | { kind: "texts"; texts: string[] }
   | { kind: "record"; fields: Map<string, Data>; table?: TableSource }
+  | { kind: "sdp"; problem: SdpProblem }
   /** A variable that cannot be read. It is an error only if it is used. */
   | { kind: "unreadable"; reason: string };
 

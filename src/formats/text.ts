@@ -1,0 +1,81 @@
+/**
+ * Text as editors and spreadsheets save it: UTF-8, UTF-16 or UTF-32, with or without a byte-order mark. Whatever is
+ * none of these is read as Windows-1252. Line ends are left as they are.
+ */
+export function decodeText(bytes: Uint8Array): string {
+  const encoding = wideEncoding(bytes);
+  if (encoding !== undefined) return decodeWide(bytes, encoding).replace(/^\uFEFF+/, "");
+  try {
+    return new TextDecoder("utf-8", { fatal: true }).decode(bytes).replace(/^\uFEFF+/, "");
+  } catch {
+    const marked = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
+    return marked ? new TextDecoder().decode(bytes) : decodeWindows1252(bytes);
+  }
+}
+
+interface WideEncoding {
+  width: 2 | 4;
+  littleEndian: boolean;
+}
+
+/** By the byte-order mark, or else by where the zero bytes of ASCII characters fall. */
+function wideEncoding(bytes: Uint8Array): WideEncoding | undefined {
+  const [a, b, c, d] = bytes;
+  if (a === 0 && b === 0 && (c !== 0 || d !== 0) && d !== undefined) return { width: 4, littleEndian: false };
+  if (a !== 0 && (b === 0 || b === 0xfe) && c === 0 && d === 0) return { width: 4, littleEndian: true };
+  if (a === 0xff && b === 0xfe) return { width: 2, littleEndian: true };
+  if (a === 0xfe && b === 0xff) return { width: 2, littleEndian: false };
+
+  const length = Math.min(bytes.length, 4096);
+  const zeros = [0, 0];
+  for (let k = 0; k < length; k++) if (bytes[k] === 0) zeros[k % 2]++;
+  const [fewer, more] = [Math.min(...zeros), Math.max(...zeros)];
+  return more > length / 8 && more > 8 * fewer ? { width: 2, littleEndian: zeros[1] > zeros[0] } : undefined;
+}
+
+function decodeWide(bytes: Uint8Array, { width, littleEndian }: WideEncoding): string {
+  if (width === 2) return new TextDecoder(littleEndian ? "utf-16le" : "utf-16be").decode(bytes);
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const codes = new Uint32Array(bytes.length >> 2);
+  for (let k = 0; k < codes.length; k++) codes[k] = view.getUint32(4 * k, littleEndian);
+  return fromCodePoints(codes);
+}
+
+/** The characters 0x80 to 0x9F. Some versions of Node's own decoder take this code page for Latin-1. */
+const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8DŽ\x8F\x90‘’“”•–—˜™š›œ\x9DžŸ";
+
+function decodeWindows1252(bytes: Uint8Array): string {
+  const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("latin1");
+  return text.replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252[character.charCodeAt(0) - 0x80]);
+}
+
+/** A number that is no code point gives the replacement character. */
+export function fromCodePoints(codes: Uint32Array | Float64Array): string {
+  const valid = (code: number): number => (Number.isInteger(code) && code >= 0 && code <= 0x10ffff ? code : 0xfffd);
+  let text = "";
+  for (let k = 0; k < codes.length; k += 4096) text += String.fromCodePoint(...codes.subarray(k, k + 4096).map(valid));
+  return text;
+}
+
+/** Walks over a text's lines without holding them all. */
+export class Lines {
+  /** Of the line last taken, counted from 1. */
+  number: number = 0;
+  private position: number = 0;
+
+  constructor(private readonly text: string) {}
+
+  peek(): string | undefined {
+    if (this.position >= this.text.length) return undefined;
+    const end = this.text.indexOf("\n", this.position);
+    return this.text.slice(this.position, end < 0 ? undefined : end);
+  }
+
+  next(): string | undefined {
+    const line = this.peek();
+    if (line === undefined) return undefined;
+    this.position += line.length + 1;
+    this.number++;
+    return line;
+  }
+}

@@ -1,0 +1,33 @@
+import type { Builtin } from "./builtin";
+import { constructionBuiltins } from "./construction";
+import { elementaryBuiltins } from "./elementary";
+import { linearAlgebraBuiltins } from "./linear-algebra";
+import { loadBuiltins } from "./load";
+import { matrixEquationBuiltins } from "./matrix-equations";
+import { rearrangementBuiltins } from "./rearrangement";
+import { summaryBuiltins } from "./summaries";
+import { spectrumBuiltins } from "./spectra";
+import { systemBuiltins } from "./systems";
+
+/** Every built-in function, under the headings of the reference page. Groups with the same title are merged there. */
+export const BUILTIN_GROUPS: readonly { readonly title: string; readonly builtins: readonly Builtin[] }[] = [
+  { title: "Systems", builtins: systemBuiltins },
+  { title: "Files", builtins: loadBuiltins },
+  { title: "Norms and spectra", builtins: spectrumBuiltins },
+  { title: "Matrix equations", builtins: matrixEquationBuiltins },
+  { title: "Linear algebra", builtins: linearAlgebraBuiltins },
+  { title: "Building matrices", builtins: constructionBuiltins },
+  { title: "Building matrices", builtins: rearrangementBuiltins },
+  { title: "Sizes, sums and extremes", builtins: summaryBuiltins },
+  { title: "Elementary functions", builtins: elementaryBuiltins },
+];
+
+const byName = new Map(BUILTIN_GROUPS.flatMap(({ builtins }) => builtins.map((builtin) => [builtin.name, builtin])));
+
+export function builtinNamed(name: string): Builtin | undefined {
+  return byName.get(name);
+}
+
+export function builtinNames(): string[] {
+  return [...byName.keys()];
+}
