@@ -1,0 +1,129 @@
+import { Matrix } from "../../linalg/matrix";
+
+/** One entry of a coefficient matrix. It stands for its mirror image too. */
+export type EntryVisitor = (variable: number, i: number, j: number, value: number) => void;
+
+/**
+ * The linear matrix inequality F(x) = F₀ + Σ xₖ Fₖ ⪰ 0, with sparse symmetric Fₖ. A scalar inequality has size 1.
+ *
+ * Only the variables that occur are listed. The entries of `variables[k]` are those from `start[k]` up to
+ * `start[k + 1]`, all in the upper triangle.
+ */
+export class Lmi {
+  private constructor(
+    readonly constant: Matrix,
+    readonly variables: Int32Array,
+    readonly start: Int32Array,
+    readonly row: Int32Array,
+    readonly col: Int32Array,
+    readonly value: Float64Array,
+  ) {}
+
+  /** `fill` names each entry of one triangle at most once, in any order. */
+  static build(constant: Matrix, fill: (add: EntryVisitor) => void): Lmi {
+    const counts: number[] = [];
+    fill((variable, _i, _j, value) => {
+      if (value !== 0) counts[variable] = (counts[variable] ?? 0) + 1;
+    });
+    const variables = Int32Array.from(Object.keys(counts), Number);
+    const start = new Int32Array(variables.length + 1);
+    const next = counts;
+    variables.forEach((variable, k) => {
+      start[k + 1] = start[k] + counts[variable];
+      next[variable] = start[k];
+    });
+    const total = start[variables.length];
+    const lmi = new Lmi(
+      constant,
+      variables,
+      start,
+      new Int32Array(total),
+      new Int32Array(total),
+      new Float64Array(total),
+    );
+    fill((variable, i, j, value) => {
+      if (value === 0) return;
+      const entry = next[variable]++;
+      lmi.row[entry] = Math.min(i, j);
+      lmi.col[entry] = Math.max(i, j);
+      lmi.value[entry] = value;
+    });
+    return lmi;
+  }
+
+  /** `coefficients[k]` is the symmetric Fₖ, or undefined if xₖ does not occur. */
+  static fromDense(constant: Matrix, coefficients: readonly (Matrix | undefined)[]): Lmi {
+    return Lmi.build(constant, (add) =>
+      coefficients.forEach((F, variable) => {
+        if (F) for (let j = 0; j < F.cols; j++) for (let i = 0; i <= j; i++) add(variable, i, j, F.get(i, j));
+      }),
+    );
+  }
+
+  /** constant + coefficients' x ≥ 0. */
+  static scalar(constant: number, coefficients: ArrayLike<number>): Lmi {
+    return Lmi.build(Matrix.column([constant]), (add) => {
+      for (let k = 0; k < coefficients.length; k++) add(k, 0, 0, coefficients[k]);
+    });
+  }
+
+  get size(): number {
+    return this.constant.rows;
+  }
+
+  /** The same Fₖ with another F₀. */
+  withConstant(constant: Matrix): Lmi {
+    return new Lmi(constant, this.variables, this.start, this.row, this.col, this.value);
+  }
+
+  forEach(visit: EntryVisitor): void {
+    const { variables, start, row, col, value } = this;
+    for (let k = 0; k < variables.length; k++)
+      for (let e = start[k]; e < start[k + 1]; e++) visit(variables[k], row[e], col[e], value[e]);
+  }
+
+  /** F(x). */
+  at(x: Matrix): Matrix {
+    return this.linear(x).add(this.constant);
+  }
+
+  /** Σ xₖ Fₖ. */
+  linear(x: Matrix): Matrix {
+    const { size: n, variables, start, row, col, value } = this;
+    const sum = new Matrix(n, n);
+    const { data } = sum;
+    for (let k = 0; k < variables.length; k++) {
+      const weight = x.data[variables[k]];
+      if (weight !== 0) for (let e = start[k]; e < start[k + 1]; e++) data[row[e] + col[e] * n] += weight * value[e];
+    }
+    for (let j = 0; j < n; j++) for (let i = 0; i < j; i++) data[j + i * n] = data[i + j * n];
+    return sum;
+  }
+
+  /** Adds ⟨Fₖ, Z⟩ to `sum[k]`, for a symmetric Z. */
+  addAdjoint(Z: Matrix, sum: Float64Array): void {
+    const { size: n, variables, start, row, col, value } = this;
+    for (let k = 0; k < variables.length; k++) {
+      let product = 0;
+      for (let e = start[k]; e < start[k + 1]; e++)
+        product += (row[e] === col[e] ? 1 : 2) * value[e] * Z.data[row[e] + col[e] * n];
+      sum[variables[k]] += product;
+    }
+  }
+}
+
+/** F*(Z): the column of the Σ ⟨Fₖ, Z⟩ over all blocks. */
+export function adjoint(blocks: readonly Lmi[], Z: readonly Matrix[], variables: number): Matrix {
+  const sum = new Matrix(variables, 1);
+  blocks.forEach((block, b) => block.addAdjoint(Z[b], sum.data));
+  return sum;
+}
+
+/** The inner product of two block-diagonal matrices. */
+export function blockDot(X: readonly Matrix[], Y: readonly Matrix[]): number {
+  return X.reduce((sum, block, b) => sum + block.dot(Y[b]), 0);
+}
+
+export function totalSize(blocks: readonly Lmi[]): number {
+  return blocks.reduce((sum, block) => sum + block.size, 0);
+}
