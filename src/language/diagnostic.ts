@@ -1,4 +1,5 @@
-import type { Range } from "./syntax/tree";
+import { InputError } from "../linalg/errors";
+import type { Expression, Range } from "./syntax/tree";
 
 export type Severity = "error" | "warning" | "info";
 
@@ -28,4 +29,50 @@ export interface Diagnostic {
 export interface LocatedDiagnostic extends Diagnostic {
   readonly line: number;
   readonly column: number;
+}
+
+export function errorAt(range: Range, code: string, message: string): Diagnostic {
+  return { severity: "error", code, message, range };
+}
+
+export function hasErrors(diagnostics: readonly Diagnostic[]): boolean {
+  return diagnostics.some(({ severity }) => severity === "error");
+}
+
+export function transposeFix(expression: Expression): Fix {
+  const { start, end } = expression.range;
+  const insert = (at: number, text: string): Edit => ({ range: { start: at, end: at }, text });
+  const loose =
+    expression.kind === "binary" ||
+    expression.kind === "range" ||
+    (expression.kind === "unary" && !expression.operator.endsWith("'"));
+  return { title: "Transpose it", edits: loose ? [insert(start, "("), insert(end, ")'")] : [insert(end, "'")] };
+}
+
+/** What makes the diagnostic about an argument more exact. */
+export interface Advice {
+  /** The transpose would fit. */
+  readonly transposed?: boolean;
+  /** The row and column at fault, counted from 0. */
+  readonly entry?: readonly [number, number];
+  /** The other half of the conflict. */
+  readonly related?: { readonly subject: string; readonly message: string };
+}
+
+export class ArgumentError extends InputError {
+  constructor(
+    code: string,
+    message: string,
+    subject: string,
+    readonly advice: Advice,
+  ) {
+    super(code, message, subject);
+  }
+}
+
+/** An error that knows its place better than the code that catches it. */
+export class DiagnosticError extends InputError {
+  constructor(readonly diagnostic: Diagnostic) {
+    super(diagnostic.code, diagnostic.message);
+  }
 }

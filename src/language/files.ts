@@ -13,6 +13,8 @@ interface CacheEntry {
   readonly outcome: { value: unknown } | { error: InputError };
 }
 
+const MAX_PATH_LENGTH = 4096;
+
 /** By real path, least recently used first. */
 const cache = new Map<string, CacheEntry>();
 
@@ -29,19 +31,25 @@ export class Files {
 
   /** The real path of a file or folder that exists and may be read. */
   locate(path: string): string {
+    if (path.length > MAX_PATH_LENGTH) throw new InputError("file-not-found", "This is too long to be a path.");
     const absolute = resolveDataPath(this.directory, path);
     const real = realPathOf(absolute);
-    const allowed = this.confineTo?.flatMap((folder) => [resolve(folder), realPathOf(folder) ?? resolve(folder)]);
+    const allowed = this.confineTo?.map(nearestRealPath);
     // A missing file and a forbidden one look alike from outside the folders.
-    if (allowed !== undefined && !allowed.some((folder) => isInside(folder, real ?? absolute))) {
+    if (allowed !== undefined && !allowed.some((folder) => isInside(folder, nearestRealPath(absolute)))) {
       throw new InputError(
         "outside-workspace",
         `"${path}" is outside the workspace, which is not trusted. Trust the workspace, or move the file into it.`,
       );
     }
-    this.requested.add(absolute);
+    if (!absolute.includes("\0")) this.requested.add(absolute);
     if (real !== undefined) return real;
     throw new InputError("file-not-found", `There is no file "${basename(absolute)}" in ${dirname(absolute)}.`);
+  }
+
+  /** Whether `locate` finds it. */
+  has(path: string): boolean {
+    return "value" in outcomeOf(() => this.locate(path));
   }
 
   /** What `decode` makes of the file. For the same `decode`, the answer is kept until the file changes. */
@@ -113,6 +121,16 @@ function realPathOf(path: string): string | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** The path with the links resolved in as much of it as exists. */
+function nearestRealPath(path: string): string {
+  const absolute = resolve(path);
+  for (let part = absolute; part !== dirname(part); part = dirname(part)) {
+    const real = realPathOf(part);
+    if (real !== undefined) return resolve(real, relative(part, absolute));
+  }
+  return absolute;
 }
 
 function isInside(folder: string, path: string): boolean {

@@ -22,12 +22,18 @@ export interface Scope {
   /** Whether this many floating-point operations may be spent now; if so, they count as spent. A run affords all. */
   affords(work: number): boolean;
 
+  /** The value of a local name, a definition or a constant; undefined if there is none. Call it inside `guard`. */
+  lookup(name: string): Value | undefined;
+  /** The local and top-level names. */
+  names(): string[];
   /** The top-level definition or block of this name. */
   declaration(name: string): Assignment | Block | undefined;
   /** The top-level names on which the expression depends, directly or not. */
   dependencies(expression: Expression): string[];
   /** A scope with local names added. The map is read at each look-up, so it may grow. */
   child(locals: ReadonlyMap<string, Value>): Scope;
+  /** The same scope with another monitor. */
+  monitored(monitor: Monitor): Scope;
   /** A scope in which these definitions are replaced, and all that depends on them is evaluated again. */
   overriding(definitions: ReadonlyMap<string, Value>): Scope;
 }

@@ -77,7 +77,7 @@ export function requireValueFits(rows: number, cols: number): void {
 }
 
 /** With `toMatrix`, the one boundary between the language's dense values and the numerical core's. */
-export function matrixValue(M: Matrix): Value {
+export function matrixValue(M: Matrix): Extract<Value, { kind: "matrix" }> {
   requireValueFits(M.rows, M.cols);
   const matrix = new DenseMatrix(M.rows, M.cols);
   for (let i = 0; i < M.rows; i++) for (let j = 0; j < M.cols; j++) matrix.set(i, j, M.get(i, j));
@@ -93,7 +93,7 @@ export function numberValue(x: number): Value {
 }
 
 /** Real if the imaginary part is zero, as in MATLAB. */
-export function complexValue(matrix: ComplexMatrix): Value {
+export function complexValue(matrix: ComplexMatrix): Extract<Value, { kind: "matrix" | "complex" }> {
   return matrix.im.maxAbs() === 0 ? matrixValue(matrix.re) : { kind: "complex", matrix };
 }
 

@@ -3,7 +3,7 @@ import type { ComplexMatrix } from "../../linalg/complex";
 import type { Matrix } from "../../linalg/matrix";
 import type { SparseMatrix } from "../../linalg/sparse/matrix";
 import type { Scope } from "../scope";
-import type { Expression } from "../syntax/tree";
+import type { Expression, Range } from "../syntax/tree";
 import type { Shape, Value } from "../values";
 
 export interface Parameter {
@@ -14,6 +14,16 @@ export interface Parameter {
   readonly rest?: boolean;
   /** The texts that it accepts. */
   readonly choices?: readonly string[];
+  /** Other names under which it may be given. */
+  readonly aliases?: readonly string[];
+}
+
+/** Something that is called with arguments: a built-in function, or a word of a block's vocabulary. */
+export interface Signature {
+  readonly name: string;
+  /** Markdown. The first sentence stands alone as a summary. */
+  readonly doc: string;
+  readonly parameters: readonly Parameter[];
 }
 
 /**
@@ -23,6 +33,9 @@ export interface Parameter {
  */
 export interface Arguments {
   readonly scope: Scope;
+  /** The call, or the name of the block. */
+  readonly range: Range;
+  readonly restExpressions: readonly Expression[];
   has(name: string): boolean;
   value(name: string): Value;
   expression(name: string): Expression;
@@ -41,14 +54,14 @@ export interface Arguments {
   /** The size of a matrix argument, even if its value is unknown. */
   size(name: string): { rows?: number; cols?: number };
   warn(code: string, message: string, name?: string): void;
+  /** The value of `compute`, or undefined after reporting its `InputError` at its subject, or else at `name`. */
+  guard<T>(compute: () => T, name?: string): T | undefined;
 }
 
 /** One entry of the table that feeds evaluation, completion, hover and the reference page. */
-export interface Builtin {
-  readonly name: string;
-  /** Markdown. The first sentence stands alone as a summary. */
-  readonly doc: string;
-  readonly parameters: readonly Parameter[];
+export interface Builtin extends Signature {
+  /** Whether `call` can do with an argument of which only the shape is known. */
+  readonly acceptsUnknown?: boolean;
   /** Whether the call is too slow to make while the user types. */
   readonly costly?: boolean | ((args: Arguments) => boolean);
   /**

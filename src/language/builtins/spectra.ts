@@ -1,0 +1,78 @@
+import { spectralAbscissa, spectralRadius } from "../../control/systems/stability";
+import { type Complex, ComplexMatrix } from "../../linalg/complex";
+import { complexEigenvalues } from "../../linalg/complex-eigen";
+import { eigenvalues } from "../../linalg/eigen";
+import { hermitianEigenvalues } from "../../linalg/hermitian-eigen";
+import { Matrix } from "../../linalg/matrix";
+import { symmetricEigenvalues } from "../../linalg/symmetric-eigen";
+import { orderFrom } from "../convert";
+import { shapeOf } from "../shapes";
+import { isSystemLike, systemFrom } from "../systems";
+import { complexValue, numberValue, type Value } from "../values";
+import type { Arguments, Builtin } from "./builtin";
+import { matrixShape, NUMBER_SHAPE } from "./support";
+
+const A = { name: "A", doc: "A square matrix, or a system for its poles." };
+
+export function complexColumn(values: readonly Complex[]): Value {
+  const part = (key: keyof Complex): Matrix => Matrix.column(values.map((z) => z[key]));
+  return complexValue(new ComplexMatrix(part("re"), part("im")));
+}
+
+function orderOf(args: Arguments): number | undefined {
+  const value = args.value("A");
+  if (!isSystemLike(value)) return orderFrom(value, "A");
+  const shape = shapeOf(value.kind === "unknown" ? value : systemFrom(value, "A"));
+  return shape?.kind === "system" ? shape.states : undefined;
+}
+
+/** Those of a symmetric or Hermitian matrix are exactly real. */
+function spectrum(args: Arguments): Complex[] {
+  orderOf(args);
+  const value = args.value("A");
+  const M = isSystemLike(value) ? new ComplexMatrix(args.plant("A").A) : args.complex("A");
+  const real = value.kind !== "complex";
+  if (M.add(M.H, -1).norm() > 0) return real ? eigenvalues(M.re) : complexEigenvalues(M);
+  return Array.from(real ? symmetricEigenvalues(M.re) : hermitianEigenvalues(M), (re) => ({ re, im: 0 }));
+}
+
+const costly = (args: Arguments): boolean => !args.scope.affords(15 * (orderOf(args) ?? Infinity) ** 3);
+
+function measure(name: string, doc: string, of: (values: Complex[]) => number): Builtin {
+  return {
+    name,
+    doc,
+    parameters: [A],
+    costly,
+    shape: (args) => (orderOf(args), NUMBER_SHAPE),
+    call: (args) => numberValue(of(spectrum(args))),
+  };
+}
+
+const eig: Builtin = {
+  name: "eig",
+  doc: "The eigenvalues as a column, in ascending order of the real part and then of the imaginary part.",
+  parameters: [A],
+  costly,
+  shape(args) {
+    const order = orderOf(args);
+    // A singular E leaves fewer poles than states.
+    return matrixShape({ rows: isSystemLike(args.value("A")) ? undefined : order, cols: 1 });
+  },
+  call: (args) => complexColumn(spectrum(args).sort((a, b) => a.re - b.re || a.im - b.im)),
+};
+
+export const spectrumBuiltins: Builtin[] = [
+  eig,
+  { ...eig, name: "pole", doc: "The poles of a system: another name for `eig`." },
+  measure(
+    "spectral_abscissa",
+    "The largest real part of an eigenvalue. In continuous time, below 0 is stable.",
+    spectralAbscissa,
+  ),
+  measure(
+    "spectral_radius",
+    "The largest modulus of an eigenvalue. In discrete time, below 1 is stable.",
+    spectralRadius,
+  ),
+];

@@ -1,0 +1,54 @@
+/** What the definitions of many built-in functions have in common. */
+import { InputError } from "../../linalg/errors";
+import type { Matrix } from "../../linalg/matrix";
+import { orderFrom } from "../convert";
+import { isKnown, isNumeric, type Numeric, type Size } from "../shapes";
+import { type Shape, Unavailable } from "../values";
+import type { Arguments } from "./builtin";
+
+export const NUMBER_SHAPE: Shape = { kind: "matrix", rows: 1, cols: 1 };
+
+export function matrixShape({ rows, cols }: Size): Shape {
+  return { kind: "matrix", rows, cols };
+}
+
+/** The shape of a result that is as large as this square argument. */
+export function squareShape(args: Arguments, name: string): Shape {
+  const n = orderFrom(args.value(name), name);
+  return matrixShape({ rows: n, cols: n });
+}
+
+/** A `costly` for a factorization of this argument that takes about `factor` · n³ operations. */
+export function cubicIn(name: string, factor: number): (args: Arguments) => boolean {
+  return (args) => {
+    const { rows, cols } = knownSize(args, name);
+    return !args.scope.affords(factor * rows * cols * Math.min(rows, cols));
+  };
+}
+
+export function knownSize(args: Arguments, name: string): Required<Size> {
+  const size = args.size(name);
+  if (!isKnown(size)) throw new Unavailable();
+  return size;
+}
+
+/** A real, complex or sparse argument, as it is. */
+export function numeric(args: Arguments, name: string): Numeric {
+  args.size(name);
+  const value = args.value(name);
+  if (!isNumeric(value)) throw new Unavailable();
+  return value;
+}
+
+/** Up to rounding errors. */
+export function isSymmetric(M: Matrix): boolean {
+  return M.sub(M.T).maxAbs() <= 1e-10 * M.maxAbs();
+}
+
+export function notSymmetric(name: string): InputError {
+  return new InputError(
+    "not-symmetric",
+    `${name} must be symmetric. If that is meant, write (${name} + ${name}') / 2.`,
+    name,
+  );
+}

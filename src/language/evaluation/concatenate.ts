@@ -1,0 +1,158 @@
+import { Matrix as DenseMatrix } from "ml-matrix";
+import { ComplexMatrix } from "../../linalg/complex";
+import { Matrix } from "../../linalg/matrix";
+import { SparseMatrix } from "../../linalg/sparse/matrix";
+import { complexFrom, sparseFrom, textsFrom } from "../convert";
+import { DiagnosticError, errorAt, transposeFix } from "../diagnostic";
+import type { Scope } from "../scope";
+import { describe, differ, type Size, sizeOf, sizeText } from "../shapes";
+import { counted } from "../suggest";
+import type { Expression } from "../syntax/tree";
+import { complexValue, requireValueFits, UNKNOWN, unknownMatrix, type Value } from "../values";
+import { applyUnary, resultWork } from "./operators";
+import { concatenateSystems, isSystemOperand } from "./system-operators";
+
+type MatrixNode = Extract<Expression, { kind: "matrix" }>;
+
+/** A plain number stays a number, since a literal may hold millions. */
+type Entry = number | Value;
+
+interface Row {
+  readonly nodes: readonly Expression[];
+  readonly entries: readonly Entry[];
+  readonly size: Size;
+}
+
+const SCALAR: Size = { rows: 1, cols: 1 };
+
+/** The value of `[…]`: a matrix from numbers and blocks, a list of texts, or a system from systems. */
+export function evaluateMatrix(node: MatrixNode, scope: Scope): Value {
+  const grid = evaluateEntries(node, scope);
+  const values = grid.flatMap((row) => row.filter((entry) => typeof entry !== "number"));
+  if (values.some((value) => value.kind === "unknown" && value.shape?.kind !== "matrix")) return UNKNOWN;
+  if (values.some(isSystemOperand)) return concatenateSystems(grid.map((row) => row.map(entryValue)));
+  if (values.some(({ kind }) => kind === "text" || kind === "texts")) {
+    return {
+      kind: "texts",
+      texts: grid.flat().flatMap((entry) => textsFrom(entryValue(entry), "Each entry of a list of names")),
+    };
+  }
+
+  const rows = grid.map((entries, i) => ({ nodes: node.rows[i], entries, size: rowSize(node.rows[i], entries) }));
+  const filled = rows.filter(({ size }) => size.rows !== 0);
+  const cols = commonWidth(filled.length > 0 ? filled : rows);
+  const height = total(filled.map(({ size }) => size.rows));
+  if (height === undefined || cols === undefined || values.some(({ kind }) => kind === "unknown")) {
+    return unknownMatrix(height, cols);
+  }
+  const sparse = values.some(({ kind }) => kind === "sparse") && !values.some(({ kind }) => kind === "complex");
+  if (!sparse) requireValueFits(height, cols);
+  const blocks = values.filter((value) => sizeOf(value)?.rows !== 1 || sizeOf(value)?.cols !== 1);
+  if (!scope.affords(blocks.reduce((work, block) => work + resultWork(block, sparse), 0)))
+    return unknownMatrix(height, cols);
+  if (height * cols === 0 || values.every(({ kind }) => kind === "matrix")) return joinDense(filled, height, cols);
+
+  const parts = filled.map(({ entries }) => entries.filter((entry) => !isEmpty(entrySize(entry))).map(entryValue));
+  if (sparse)
+    return {
+      kind: "sparse",
+      matrix: SparseMatrix.blocks(parts.map((row) => row.map((part) => sparseFrom(part, "", "any")))),
+    };
+  const complex = parts.map((row) => row.map((part) => complexFrom(part, "", "any")));
+  const join = (part: "re" | "im"): Matrix => Matrix.blocks(complex.map((row) => row.map((block) => block[part])));
+  return complexValue(new ComplexMatrix(join("re"), join("im")));
+}
+
+function evaluateEntries({ rows }: MatrixNode, scope: Scope): Entry[][] {
+  const grid = rows.map((row) =>
+    row.map((node) =>
+      node.kind === "number" && !node.imaginary ? node.value : node.kind === "mirror" ? UNKNOWN : scope.evaluate(node),
+    ),
+  );
+  rows.forEach((row, i) =>
+    row.forEach((node, j) => {
+      if (node.kind !== "mirror") return;
+      if (rows[j]?.[i] === undefined || rows[j][i].kind === "mirror" || row.length !== rows.length) {
+        const message = "`*` stands for the transpose of the block across the diagonal, and there is none.";
+        throw new DiagnosticError(errorAt(node.range, "misplaced-mirror", message));
+      }
+      grid[i][j] = applyUnary("'", entryValue(grid[j][i]), scope);
+    }),
+  );
+  return grid;
+}
+
+function entryValue(entry: Entry): Value {
+  return typeof entry === "number" ? { kind: "matrix", matrix: new DenseMatrix([[entry]]) } : entry;
+}
+
+function entrySize(entry: Entry): Size | undefined {
+  return typeof entry === "number" ? SCALAR : sizeOf(entry);
+}
+
+function isEmpty(size: Size | undefined): boolean {
+  return size?.rows === 0 || size?.cols === 0;
+}
+
+function total(counts: readonly (number | undefined)[]): number | undefined {
+  return counts.reduce((sum, count) => (sum === undefined || count === undefined ? undefined : sum + count), 0);
+}
+
+/** As in MATLAB, an empty block takes no room. */
+function rowSize(nodes: readonly Expression[], entries: readonly Entry[]): Size {
+  const sizes = entries.map((entry, j) => {
+    const size = entrySize(entry);
+    if (size !== undefined) return size;
+    const message = `A matrix is built from numbers and matrices, but this is ${describe(entryValue(entry))}.`;
+    throw new DiagnosticError(errorAt(nodes[j].range, "wrong-type", message));
+  });
+  if (sizes.every(isEmpty)) return { rows: sizes[0]?.rows ?? 1, cols: total(sizes.map(({ cols }) => cols)) };
+
+  const rows = sizes.find((size) => !isEmpty(size) && size.rows !== undefined)?.rows;
+  const odd = sizes.findIndex((size) => !isEmpty(size) && differ(size.rows, rows));
+  if (odd < 0) return { rows, cols: total(sizes.map((size) => (isEmpty(size) ? 0 : size.cols))) };
+  const message = `Blocks side by side need the same height: this is ${sizeText(sizes[odd])}, but the row begins with ${counted(rows ?? 0, "row")}.`;
+  const hint = entries[odd] === 0 ? " For a block of zeros, write zeros(rows, columns)." : "";
+  throw new DiagnosticError({
+    ...errorAt(nodes[odd].range, "block-size-mismatch", message + hint),
+    ...(sizes[odd].cols === rows && { fixes: [transposeFix(nodes[odd])] }),
+  });
+}
+
+/** The width that most rows have. The first row that departs from it is the mistake. */
+function commonWidth(rows: readonly Row[]): number | undefined {
+  const votes = new Map<number, number>();
+  for (const { size } of rows) if (size.cols !== undefined) votes.set(size.cols, (votes.get(size.cols) ?? 0) + 1);
+  if (votes.size <= 1) return rows.length === 0 ? 0 : [...votes.keys()][0];
+  // A tie goes to the width that makes the matrix square, and then to the first row.
+  const score = (width: number): number => (votes.get(width) ?? 0) + (width === rows.length ? 0.5 : 0);
+  const width = [...votes.keys()].reduce((best, other) => (score(other) > score(best) ? other : best));
+  const odd = rows.findIndex(({ size }) => differ(size.cols, width));
+  const model = rows.findIndex(({ size }) => size.cols === width);
+  const { nodes, size } = rows[odd];
+  const range = { start: nodes[0]?.range.start ?? 0, end: nodes.at(-1)?.range.end ?? 0 };
+  const message = `Row ${odd + 1} has ${counted(size.cols ?? 0, "column")}, but row ${model + 1} has ${width}.`;
+  const hasSigns = nodes.some(
+    (node) =>
+      (node.kind === "binary" && "+-".includes(node.operator)) || (node.kind === "unary" && node.operator === "+"),
+  );
+  const hint = hasSigns ? " Spaces matter: [a -b] has two entries, and [a - b] has one." : "";
+  throw new DiagnosticError(errorAt(range, "ragged-matrix", message + hint));
+}
+
+function joinDense(rows: readonly Row[], height: number, width: number): Value {
+  const matrix = new DenseMatrix(height, width);
+  let top = 0;
+  for (const { entries, size } of rows) {
+    let left = 0;
+    for (const entry of entries) {
+      if (typeof entry === "number") matrix.set(top, left++, entry);
+      else if (entry.kind === "matrix" && !entry.matrix.isEmpty()) {
+        matrix.setSubMatrix(entry.matrix, top, left);
+        left += entry.matrix.columns;
+      }
+    }
+    top += size.rows ?? 0;
+  }
+  return { kind: "matrix", matrix };
+}
