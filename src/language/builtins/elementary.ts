@@ -1,5 +1,6 @@
+import { cexp, conj, csqrt } from "../../linalg/complex";
 import { InputError } from "../../linalg/errors";
-import { complexExp, complexLog, complexSqrt } from "../evaluation/complex-functions";
+import { complexLog } from "../evaluation/complex-functions";
 import { combineEntries, type EntryFunction, mapEntries } from "../evaluation/entrywise";
 import { stretched } from "../evaluation/operator-sizes";
 import { resultWork } from "../evaluation/operators";
@@ -55,12 +56,7 @@ export const elementaryBuiltins: Builtin[] = [
     () => 0,
     ({ im }) => ({ re: im, im: 0 }),
   ),
-  unary(
-    "conj",
-    "The complex conjugate.",
-    (x) => x,
-    ({ re, im }) => ({ re, im: -im }),
-  ),
+  unary("conj", "The complex conjugate.", (x) => x, conj),
   unary(
     "angle",
     "The phase angle, in radians.",
@@ -68,8 +64,8 @@ export const elementaryBuiltins: Builtin[] = [
     (z) => ({ re: complexLog(z).im, im: 0 }),
   ),
   unary("sign", "-1, 0 or 1.", Math.sign),
-  unary("sqrt", "The square root. That of a negative number is imaginary.", Math.sqrt, complexSqrt),
-  unary("exp", "The exponential of each entry. For that of a matrix, see `expm`.", Math.exp, complexExp),
+  unary("sqrt", "The square root. That of a negative number is imaginary.", Math.sqrt, csqrt),
+  unary("exp", "The exponential of each entry. For that of a matrix, see `expm`.", Math.exp, cexp),
   unary("log", "The natural logarithm.", Math.log, complexLog),
   unary("log10", "The logarithm to base 10.", Math.log10),
   unary("log2", "The logarithm to base 2.", Math.log2),

@@ -67,17 +67,20 @@ export function matrixPower(A: Numeric, exponent: Numeric): Numeric {
  * of 2, so that mixed units are not taken for singularity.
  */
 function solveRegular(A: Matrix, B: Matrix): Matrix {
-  const scales = (M: Matrix): number[] =>
-    Array.from({ length: M.cols }, (_, j) => 2 ** -Math.round(Math.log2(M.block(0, j, M.rows, 1).maxAbs() || 1)));
+  const scales = (M: Matrix): Float64Array =>
+    Float64Array.from(
+      { length: M.cols },
+      (_, j) => 2 ** -Math.round(Math.log2(M.block(0, j, M.rows, 1).maxAbs() || 1)),
+    );
   const rowScale = scales(A.T);
-  const scaled = A.map((x, i) => x * rowScale[i]);
+  const scaled = A.scaleRows(rowScale);
   const columnScale = scales(scaled);
-  const factors = lu(scaled.map((x, _, j) => x * columnScale[j]));
+  const factors = lu(scaled.scaleColumns(columnScale));
   if (factors.singular || factors.rcond() < EPSILON) {
     throw new NumericalError(
       "singular-matrix",
       "The matrix is singular to working precision. For a least-squares answer, use pinv.",
     );
   }
-  return factors.solve(B.map((x, i) => x * rowScale[i])).map((x, i) => x * columnScale[i]);
+  return factors.solve(B.scaleRows(rowScale)).scaleRows(columnScale);
 }

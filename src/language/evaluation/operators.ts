@@ -1,5 +1,5 @@
 import type { Matrix as DenseMatrix } from "ml-matrix";
-import { ComplexMatrix, divide, multiply } from "../../linalg/complex";
+import { cadd, cdiv, cmul, ComplexMatrix, csub } from "../../linalg/complex";
 import { InputError } from "../../linalg/errors";
 import { ENTRY_WORK } from "../limits";
 import type { Scope } from "../scope";
@@ -12,19 +12,19 @@ import { leftDivide, matrixPower, matrixProduct, transpose } from "./matrix-alge
 import { binarySize, type Operation } from "./operator-sizes";
 import { isSystemOperand, systemBinary, systemUnary } from "./system-operators";
 
-const times: EntryFunction = { real: (x, y) => x * y, complex: multiply };
-const over: EntryFunction = { real: (x, y) => x / y, complex: divide };
+const times: EntryFunction = { real: (x, y) => x * y, complex: cmul };
+const over: EntryFunction = { real: (x, y) => x / y, complex: cdiv };
 const power: EntryFunction = { real: (x, y) => x ** y, complex: complexPower };
 
 /** What each operator does to single numbers. */
 const ON_NUMBERS: Record<BinaryOperator, EntryFunction> = {
-  "+": { real: (x, y) => x + y, complex: (x, y) => ({ re: x.re + y.re, im: x.im + y.im }) },
-  "-": { real: (x, y) => x - y, complex: (x, y) => ({ re: x.re - y.re, im: x.im - y.im }) },
+  "+": { real: (x, y) => x + y, complex: cadd },
+  "-": { real: (x, y) => x - y, complex: csub },
   "*": times,
   ".*": times,
   "/": over,
   "./": over,
-  "\\": { real: (x, y) => y / x, complex: (x, y) => divide(y, x) },
+  "\\": { real: (x, y) => y / x, complex: (x, y) => cdiv(y, x) },
   "^": power,
   ".^": power,
   "<": { real: (x, y) => Number(x < y) },

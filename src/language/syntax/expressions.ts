@@ -221,7 +221,7 @@ class ExpressionParser {
     this.leave(height);
 
     const isList = commas >= entries - 1;
-    const nested = isList && rows.every((entries) => entries.every((entry) => this.lists.has(entry)));
+    const nested = isList && entries > 0 && rows.every((entries) => entries.every((entry) => this.lists.has(entry)));
     const range = tokens.rangeFrom(open.start);
     const matrix: Expression = { kind: "matrix", rows: nested ? rows.flat().map(listEntries) : rows, range };
     if (isList && !nested && this.nesting > 0) this.lists.add(matrix);
