@@ -1,107 +1,116 @@
-import { balance } from "./balance";
-import { type Complex, ComplexMatrix } from "./complex";
-import { hessenberg } from "./hessenberg";
+import { type Complex, ComplexMatrix, conj } from "./complex";
+import { eigenvalues } from "./eigen";
+import { fromInterleaved } from "./kernels/interleaved";
 import { requireRegular, requireRows } from "./kernels/results";
+import { ABSENT } from "./kernels/signatures";
 import { emptyWorkspace } from "./kernels/workspace";
 import { Matrix } from "./matrix";
 
-/** The function z ↦ left (z I − H)⁻¹ right, with an upper Hessenberg H. */
-interface Resolvent {
-  left: Matrix;
-  H: Matrix;
-  right: Matrix;
+/** The largest singular value of G(z) = C (z I − A)⁻¹ B + D. */
+export interface Gain {
+  value: number;
+  /** u* G′(z) v. Where the value is simple, a step dz changes it by the real part of derivative · dz. */
+  derivative: Complex;
+  vectors(): GainVectors;
+}
+
+export interface GainVectors {
+  /** Unit columns with G v = value · u. */
+  u: ComplexMatrix;
+  v: ComplexMatrix;
+  /** (z I − A)⁻¹ B v */
+  right: ComplexMatrix;
+  /** (z I − A)⁻* C' u */
+  left: ComplexMatrix;
 }
 
 /**
  * Systems with z I − A for many z, in O(n²) each after one reduction of the balanced A to Hessenberg form (Laub, IEEE
- * Trans. Automat. Control 26, 1981). Every method throws if z is exactly an eigenvalue.
+ * Trans. Automat. Control 26, 1981). Every method that takes a z throws if it is exactly an eigenvalue.
  */
 export class ShiftedSolver {
-  private readonly scale: Float64Array;
-  private readonly H: Matrix;
-  private readonly Q: Matrix;
-  /** C (z I − A)⁻¹ B, or its transpose if that has fewer columns to solve for. */
-  private readonly response: Resolvent;
-  private readonly responseTransposed: boolean;
-  private direct?: Resolvent;
-  private adjoint?: Resolvent;
+  /** With fewer outputs than inputs it is cheaper to work with the transposed system. */
+  private readonly dual: boolean;
+  /** See kernels/assembly/resolvent.ts. */
+  private readonly system: Matrix;
+  private readonly basis: Matrix;
 
-  constructor(A: Matrix, B: Matrix, C: Matrix) {
-    const balanced = balance(A);
-    const { H, Q } = hessenberg(balanced.A);
-    this.scale = balanced.scale;
-    this.H = H;
-    this.Q = Q;
-    const response = { left: C.scaleColumns(this.scale).mul(Q), H, right: Q.tmul(B.scaleRows(this.inverseScale())) };
-    this.responseTransposed = C.rows < B.cols;
-    this.response = this.responseTransposed ? transpose(response) : response;
+  constructor(
+    A: Matrix,
+    private readonly B: Matrix,
+    private readonly C: Matrix,
+  ) {
+    const n = A.rows;
+    if (B.rows !== n || C.cols !== n) throw new RangeError("Sizes differ.");
+    const width = n + B.cols + C.rows;
+    const space = emptyWorkspace();
+    const system = space.reserve(n, width);
+    const basis = space.reserve(n, n + 1);
+    this.dual = C.rows < B.cols;
+    space.kernels.reduceSystem(space.putSquare(A), space.putFinite(B), space.putFinite(C), this.dual, system, basis);
+    this.system = new Matrix(n, width, space.read(system, n * width));
+    this.basis = new Matrix(n, n + 1, space.read(basis, n * (n + 1)));
+  }
+
+  /** The eigenvalues of A, from the Hessenberg form. */
+  eigenvalues(): Complex[] {
+    return eigenvalues(this.hessenberg());
   }
 
   /** C (z I − A)⁻¹ B */
   transfer(z: Complex): ComplexMatrix {
-    const G = evaluate(this.response, z, this.response.right);
-    return this.responseTransposed ? new ComplexMatrix(G.re.T, G.im.T) : G;
+    const inputs = Math.min(this.B.cols, this.C.rows);
+    const outputs = Math.max(this.B.cols, this.C.rows);
+    const space = emptyWorkspace();
+    const result = space.kernels.transfer(space.put(this.system), inputs, z.re, z.im);
+    requireRegular(result !== ABSENT);
+    const G = ComplexMatrix.take(space, space.requireFinite(result), outputs, inputs);
+    return this.dual ? new ComplexMatrix(G.re.T, G.im.T) : G;
+  }
+
+  /** The largest singular value of C (z I − A)⁻¹ B + D with its derivative, in one call of the kernels. */
+  gain(z: Complex, D: Matrix): Gain {
+    if (D.rows !== this.C.rows || D.cols !== this.B.cols) throw new RangeError("Sizes differ.");
+    const space = emptyWorkspace();
+    const handle = space.kernels.gain(space.put(this.system), space.put(D), this.dual, z.re, z.im);
+    requireRegular(handle !== ABSENT);
+    const result = space.read(space.requireFinite(handle), 2 * (2 + D.rows + D.cols));
+    return { value: result[0], derivative: { re: result[2], im: result[3] }, vectors: () => this.vectors(z, result) };
   }
 
   /** (z I − A)⁻¹ rhs */
   solve(z: Complex, rhs: ComplexMatrix | Matrix): ComplexMatrix {
-    return applyTo(this.resolvent(), z, rhs);
+    return this.resolve(z, rhs, this.dual);
   }
 
   /** (z I − A)⁻* rhs, with the conjugate transpose. */
   solveAdjoint(z: Complex, rhs: ComplexMatrix | Matrix): ComplexMatrix {
-    this.adjoint ??= transpose(this.resolvent());
-    return applyTo(this.adjoint, { re: z.re, im: -z.im }, rhs);
+    return this.resolve(conj(z), rhs, !this.dual);
   }
 
-  private resolvent(): Resolvent {
-    const { Q, H, scale } = this;
-    return (this.direct ??= { left: Q.scaleRows(scale), H, right: Q.T.scaleColumns(this.inverseScale()) });
+  private vectors(z: Complex, result: Float64Array): GainVectors {
+    const { B, C, dual } = this;
+    const outputs = Math.max(B.cols, C.rows);
+    const first = fromInterleaved(result, 4, outputs, 1);
+    const second = fromInterleaved(result, 4 + 2 * outputs, Math.min(B.cols, C.rows), 1);
+    const u = dual ? second.conj() : first;
+    const v = dual ? first.conj() : second;
+    const right = this.solve(z, new ComplexMatrix(B.mul(v.re), B.mul(v.im)));
+    const left = this.solveAdjoint(z, new ComplexMatrix(C.tmul(u.re), C.tmul(u.im)));
+    return { u, v, right, left };
   }
 
-  private inverseScale(): number[] {
-    const inverses: number[] = [];
-    for (const factor of this.scale) inverses.push(1 / factor);
-    return inverses;
+  private hessenberg(): Matrix {
+    const { rows: n, data } = this.system;
+    return new Matrix(n, n, data.subarray(0, n * n));
   }
-}
 
-/** Reversing the order of the states makes H' upper Hessenberg again. */
-function transpose({ left, H, right }: Resolvent): Resolvent {
-  return { left: reflect(right, false, true), H: reflect(H, true, true), right: reflect(left, true, false) };
-}
-
-/** M' with its rows, its columns or both in reverse order. */
-function reflect(M: Matrix, reverseRows: boolean, reverseColumns: boolean): Matrix {
-  const { rows, cols } = M;
-  const R = Matrix.zeros(cols, rows);
-  for (let j = 0; j < cols; j++) {
-    const row = reverseRows ? cols - 1 - j : j;
-    for (let i = 0; i < rows; i++) R.set(row, reverseColumns ? rows - 1 - i : i, M.get(i, j));
+  private resolve(z: Complex, rhs: ComplexMatrix | Matrix, transposed: boolean): ComplexMatrix {
+    requireRows(rhs, this.system.rows);
+    const space = emptyWorkspace();
+    const x = (rhs instanceof Matrix ? new ComplexMatrix(rhs) : rhs).put(space);
+    const h = space.put(this.hessenberg());
+    requireRegular(space.kernels.resolve(h, space.put(this.basis), transposed, z.re, z.im, x));
+    return ComplexMatrix.take(space, space.requireFinite(x), rhs.rows, rhs.cols);
   }
-  return R;
-}
-
-function applyTo(resolvent: Resolvent, z: Complex, rhs: ComplexMatrix | Matrix): ComplexMatrix {
-  requireRows(rhs, resolvent.H.rows);
-  const { right } = resolvent;
-  if (rhs instanceof Matrix) return evaluate(resolvent, z, right.mul(rhs));
-  return evaluate(resolvent, z, right.mul(rhs.re), right.mul(rhs.im));
-}
-
-/** left (z I − H)⁻¹ (re + i im) */
-function evaluate({ left, H }: Resolvent, z: Complex, re: Matrix, im?: Matrix): ComplexMatrix {
-  const { rows } = left;
-  const { cols } = re;
-  const space = emptyWorkspace();
-  const x = space.kernels.zeros(H.rows, 2 * cols);
-  space.write(x, re.data);
-  if (im !== undefined) space.write(x, im.data, re.data.length);
-  const y = space.reserve(rows, 2 * cols);
-  requireRegular(space.kernels.shiftedSolve(space.put(H), z.re, z.im, space.put(left), x, y));
-  space.requireFinite(y);
-  return new ComplexMatrix(
-    new Matrix(rows, cols, space.read(y, rows * cols)),
-    new Matrix(rows, cols, space.read(y, rows * cols, rows * cols)),
-  );
 }

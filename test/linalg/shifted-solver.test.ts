@@ -1,9 +1,10 @@
 import assert from "node:assert/strict";
-import { ComplexMatrix } from "../../src/linalg/complex";
+import { ComplexMatrix, cabs, cadd } from "../../src/linalg/complex";
+import { complexSingularValues } from "../../src/linalg/complex-svd";
 import { Matrix } from "../../src/linalg/matrix";
 import { Random } from "../../src/linalg/random";
 import { ShiftedSolver } from "../../src/linalg/shifted-solver";
-import { assertAtMost } from "../support/assertions";
+import { assertAtMost, assertClose } from "../support/assertions";
 import { assertSmall, badlyScaled, forSizes, throwsCode } from "./matrices";
 
 describe("shifted systems", () => {
@@ -18,6 +19,35 @@ describe("shifted systems", () => {
       assertSmall(M.mul(X).add(rhs, -1), M.norm() * X.norm());
       assertSmall(M.H.mul(Y).add(rhs, -1), M.norm() * Y.norm());
       assertAtMost(solver.transfer(z).add(new ComplexMatrix(C).mul(Z), -1).norm(), 1e-12 * C.norm() * Z.norm());
+    });
+  });
+
+  it("gives the gain, its derivative and its vectors", () => {
+    forSizes((random, n, m) => {
+      const [inputs, outputs] = [1 + (m % 5), 3];
+      const [A, B, C] = [random.normalMatrix(n, n), random.normalMatrix(n, inputs), random.normalMatrix(outputs, n)];
+      const D = random.normalMatrix(outputs, inputs);
+      const solver = new ShiftedSolver(A, B, C);
+      const z = { re: random.normal(), im: random.normal() };
+      const { value, derivative, vectors } = solver.gain(z, D);
+      const slope = (re: number, im: number) =>
+        (solver.gain({ re: z.re + re, im: z.im + im }, D).value -
+          solver.gain({ re: z.re - re, im: z.im - im }, D).value) /
+        2e-6;
+      assertClose(derivative.re, slope(1e-6, 0), 1e-6, 1e-7 * value);
+      assertClose(-derivative.im, slope(0, 1e-6), 1e-6, 1e-7 * value);
+
+      const G = solver.transfer(z).add(new ComplexMatrix(D));
+      const { u, v, right, left } = vectors();
+      assertClose(value, complexSingularValues(G)[0], 1e-14);
+      assertSmall(G.mul(v).sub(u.scale(value)), G.norm());
+      assertAtMost(cabs(cadd(left.dot(right), derivative)), 1e-12 * left.norm() * right.norm());
+      assertClose(
+        solver.eigenvalues().reduce((sum, pole) => sum + pole.re, 0),
+        A.trace(),
+        0,
+        1e-12,
+      );
     });
   });
 

@@ -16,7 +16,6 @@ export interface Kernels {
   memory: WebAssembly.Memory;
   releaseAll(): void;
   allocate(rows: number, cols: number): Handle;
-  zeros(rows: number, cols: number): Handle;
   largestEntry(A: Handle): number;
   product(A: Handle, B: Handle, form: Form): Handle;
   solveTriangular(T: Handle, B: Handle, lower: boolean, transposed: boolean, unit: boolean): void;
@@ -33,5 +32,21 @@ export interface Kernels {
   eigenvectors(T: Handle, U: Handle, factors: Handle, left: boolean, re: Handle, im: Handle): void;
   lyapunov(T: Handle, U: Handle, factors: Handle, Q: Handle, discrete: boolean, adjoint: boolean): Success;
   sylvester(T: Handle, U: Handle, d: Handle, S: Handle, V: Handle, e: Handle, C: Handle): Success;
-  shiftedSolve(H: Handle, re: number, im: number, L: Handle, X: Handle, Y: Handle): Success;
+
+  // These take complex matrices as the columns of the real part followed by those of the imaginary part.
+  complexProduct(re: Handle, im: Handle, B: Handle): Handle;
+  reduceSystem(A: Handle, B: Handle, C: Handle, dual: boolean, system: Handle, basis: Handle): void;
+  transfer(system: Handle, inputs: number, re: number, im: number): Handle;
+  gain(system: Handle, D: Handle, dual: boolean, re: number, im: number): Handle;
+  resolve(H: Handle, basis: Handle, transposed: boolean, re: number, im: number, X: Handle): Success;
+
+  // These take complex matrices with the two parts of each entry side by side.
+  factorComplexLu(A: Handle, pivots: Handle): Success;
+  solveComplexLu(factors: Handle, pivots: Handle, B: Handle, adjoint: boolean): void;
+  factorComplexQr(A: Handle, Q: Handle): void;
+  hermitianEigen(A: Handle, values: Handle, vectors: Handle): Success;
+  complexSvd(A: Handle, values: Handle, U: Handle, V: Handle): Success;
+  largestSingular(A: Handle, u: Handle, v: Handle): number;
+  complexSchur(A: Handle, U: Handle, factors: Handle): Success;
+  complexEigenvectors(T: Handle, U: Handle, factors: Handle, left: boolean, X: Handle): void;
 }

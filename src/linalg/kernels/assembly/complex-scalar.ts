@@ -36,3 +36,16 @@ export function modulus(z: v128): f64 {
 export function magnitude(z: v128): f64 {
   return abs(low(z)) + abs(high(z));
 }
+
+/** z, or `floor` if z is smaller. */
+export function atLeast(z: v128, floor: f64): v128 {
+  return magnitude(z) < floor ? complex(floor, 0) : z;
+}
+
+/** One of the two square roots. */
+export function complexRoot(z: v128): v128 {
+  const larger = sqrt(0.5 * (abs(low(z)) + modulus(z)));
+  if (larger === 0) return both(0);
+  const smaller = high(z) / (2 * larger);
+  return low(z) >= 0 ? complex(larger, smaller) : complex(smaller, larger);
+}

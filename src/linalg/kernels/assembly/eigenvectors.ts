@@ -1,4 +1,4 @@
-import { complex, complexOver, complexTimes, magnitude } from "./complex-scalar";
+import { atLeast, complex, complexOver, complexTimes, magnitude } from "./complex-scalar";
 import { flipped, normalize, reverseColumns, scaleRows } from "./matrix";
 import { Mat, Vec, mark, release } from "./memory";
 import { Form, multiply } from "./multiply";
@@ -7,8 +7,8 @@ import { blockSizeBefore, blockSizeFrom, imaginaryPart } from "./schur-blocks";
 import { assignScaled, axpy, copy, divide, norm, scale } from "./vector";
 
 /** A vector is rescaled when an entry exceeds this, so that the next division cannot overflow. */
-const GROWTH_LIMIT = 1e80;
-const SMALLEST_PIVOT = 1e-100;
+export const GROWTH_LIMIT = 1e80;
+export const SMALLEST_PIVOT = 1e-100;
 const PANEL = 64;
 
 /**
@@ -110,8 +110,4 @@ function solveShiftedBlock(T: Mat, k: i32, end: i32, lambda: v128, floor: f64, x
   }
   x[k] = low(first);
   if (isComplex) y[k] = high(first);
-}
-
-export function atLeast(z: v128, floor: f64): v128 {
-  return magnitude(z) < floor ? complex(floor, 0) : z;
 }

@@ -3,16 +3,22 @@ import { Mat } from "./memory";
 
 export { balance } from "./balance";
 export { factorCholesky } from "./cholesky";
+export { factorComplexQr } from "./complex-householder";
+export { factorComplexLu, solveComplexLu } from "./complex-lu";
+export { complexEigenvectors, complexSchur } from "./complex-schur";
+export { complexSvd } from "./complex-svd";
 export { eigenvectors } from "./eigenvectors";
+export { hermitianEigen } from "./hermitian-eigen";
 export { hessenberg } from "./hessenberg";
+export { largestSingular } from "./largest-singular";
 export { factorLu, solveLu } from "./lu";
 export { largestEntry } from "./matrix";
 export { releaseAll } from "./memory";
-export { product } from "./multiply";
+export { complexProduct, product } from "./multiply";
 export { factorQr } from "./qr";
+export { gain, reduceSystem, resolve, transfer } from "./resolvent";
 export { schur } from "./schur";
 export { reorderSchur } from "./schur-blocks";
-export { shiftedSolve } from "./shifted";
 export { svd } from "./svd";
 export { lyapunov, sylvester } from "./sylvester";
 export { symmetricEigen } from "./symmetric-eigen";
@@ -20,8 +26,4 @@ export { solveTriangular } from "./triangular";
 
 export function allocate(rows: i32, cols: i32): Mat {
   return Mat.allocate(rows, cols);
-}
-
-export function zeros(rows: i32, cols: i32): Mat {
-  return Mat.zeros(rows, cols);
 }

@@ -28,6 +28,15 @@ export function product(A: Mat, B: Mat, form: Form): Mat {
   return C;
 }
 
+/** (re + i im) B, where B and the result hold the real parts of their columns and then the imaginary parts. */
+export function complexProduct(re: Mat, im: Mat, B: Mat): Mat {
+  const count = B.cols >> 1;
+  const C = product(re, B, Form.AB);
+  multiplyAdd(C.columns(0, count), -1, im, B.columns(count, count), Form.AB);
+  multiplyAdd(C.columns(count, count), 1, im, B.columns(0, count), Form.AB);
+  return C;
+}
+
 /** C += α A B, α A' B or α A B'. */
 export function multiplyAdd(C: Mat, alpha: f64, A: Mat, B: Mat, form: Form): void {
   const start = mark();

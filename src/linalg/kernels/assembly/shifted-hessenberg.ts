@@ -1,26 +1,19 @@
 // Systems (z I − H) X = B with a real Hessenberg H and a complex z, in O(n²) per column and O(n) extra storage.
 import { complex, complexOver, complexTimes, magnitude } from "./complex-scalar";
 import { Mat, Vec } from "./memory";
-import { Form, multiply } from "./multiply";
 import { both, high, low, minus, minusTimes, plusTimes, times } from "./scalar";
 import { assignScaled, axpy } from "./vector";
 
 /**
- * Y = L (z I − H)⁻¹ X, where X and Y hold the real parts of their columns and then the imaginary parts.
- * X is overwritten. Returns false if z is an eigenvalue.
- */
-export function shiftedSolve(H: Mat, re: f64, im: f64, L: Mat, X: Mat, Y: Mat): bool {
-  if (H.rows > 0 && !eliminate(H, complex(re, im), X)) return false;
-  multiply(Y, L, X, Form.AB);
-  return true;
-}
-
-/**
+ * X = (z I − H)⁻¹ X, where X holds the real parts of its columns and then their imaginary parts. Returns false if z is
+ * an eigenvalue.
+ *
  * Column operations with pivoting, from the last column to the first, make z I − H triangular. Each finished column is
  * used for back substitution at once and then dropped (Henry, Cornell Theory Center report 94-163, 1994).
  */
-function eliminate(H: Mat, z: v128, X: Mat): bool {
+export function solveShiftedHessenberg(H: Mat, z: v128, X: Mat): bool {
   const n = H.rows;
+  if (n === 0) return true;
   const count = X.cols >> 1;
   const wRe = Vec.allocate(n);
   const wIm = Vec.zeros(n);

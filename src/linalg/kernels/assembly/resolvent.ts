@@ -1,0 +1,101 @@
+// G(z) = C (z I − A)⁻¹ B for many z. The reduced system is one matrix [H B C'], and its basis is [Q d], with
+// A = diag(d) Q H Q' diag(d)⁻¹. Complex matrices hold the real parts of their columns and then the imaginary parts.
+import { balanceCore } from "./balance";
+import { ComplexMat } from "./complex-matrix";
+import { complex, complexTimes, conjugate } from "./complex-scalar";
+import { hessenberg } from "./hessenberg";
+import { largestSingular } from "./largest-singular";
+import { addProduct, assign, assignTransposed, flipped, reverseColumns, scaleRows, transposed } from "./matrix";
+import { Mat, absent, wanted } from "./memory";
+import { Form, multiply, product } from "./multiply";
+import { both, minus } from "./scalar";
+import { solveShiftedHessenberg } from "./shifted-hessenberg";
+
+/** Reduces (A, B, C) or, if `dual`, the system (A', C', B') of the transposed G. */
+export function reduceSystem(A: Mat, B: Mat, C: Mat, dual: bool, system: Mat, basis: Mat): void {
+  const n = A.rows;
+  const H = system.columns(0, n);
+  const Q = basis.columns(0, n);
+  const d = basis.at(0, n);
+  const input = dual ? transposed(C) : B;
+  const output = dual ? B : transposed(C);
+  if (dual) assignTransposed(H, A);
+  else assign(H, A);
+  balanceCore(H, 0, n, d);
+  hessenberg(H, Q);
+  scaleRows(input, d, true);
+  scaleRows(output, d, false);
+  multiply(system.columns(n, input.cols), Q, input, Form.AtB);
+  multiply(system.corner(0, n + input.cols), Q, output, Form.AtB);
+}
+
+/** (z I − H)⁻¹ B, or absent if z is a pole. */
+function states(system: Mat, inputs: i32, z: v128): Mat {
+  const n = system.rows;
+  const X = Mat.zeros(n, 2 * inputs);
+  assign(X, system.columns(n, inputs));
+  return solveShiftedHessenberg(system.columns(0, n), z, X) ? X : absent();
+}
+
+function outputs(system: Mat, inputs: i32, X: Mat): Mat {
+  return product(system.corner(0, system.rows + inputs), X, Form.AtB);
+}
+
+/** G(z) of the reduced system, or absent if z is a pole. */
+export function transfer(system: Mat, inputs: i32, re: f64, im: f64): Mat {
+  const X = states(system, inputs, complex(re, im));
+  return wanted(X) ? outputs(system, inputs, X) : X;
+}
+
+/**
+ * The complex column (σ, u* G′(z) v, u, v), with the two parts of each entry side by side, where σ, u and v are the
+ * largest singular triple of G(z) + D for the reduced system. It is absent if z is a pole.
+ */
+export function gain(system: Mat, D: Mat, dual: bool, re: f64, im: f64): Mat {
+  const n = system.rows;
+  const p = dual ? D.cols : D.rows;
+  const m = dual ? D.rows : D.cols;
+  const X = states(system, m, complex(re, im));
+  if (!wanted(X)) return X;
+  const Y = outputs(system, m, X);
+  const G = ComplexMat.zeros(p, m);
+  for (let j = 0; j < m; j++) {
+    for (let i = 0; i < p; i++) G.set(i, j, complex(Y.get(i, j) + (dual ? D.get(j, i) : D.get(i, j)), Y.get(i, m + j)));
+  }
+  const result = Mat.zeros(2 * (2 + p + m), 1);
+  const u = changetype<ComplexMat>(result.block(4, 0, 2 * p, 1));
+  const v = changetype<ComplexMat>(result.corner(4 + 2 * p, 0));
+  result.data[0] = largestSingular(G, u, v);
+
+  // G′(z) v = −C (z I − H)⁻¹ X v.
+  const x = Mat.zeros(n, 2);
+  const parts = v.parts.data;
+  const realX = X.columns(0, m);
+  const imaginaryX = X.columns(m, m);
+  addProduct(x.at(0, 0), 1, realX, parts, 2);
+  addProduct(x.at(0, 0), -1, imaginaryX, parts.from(1), 2);
+  addProduct(x.at(0, 1), 1, realX, parts.from(1), 2);
+  addProduct(x.at(0, 1), 1, imaginaryX, parts, 2);
+  solveShiftedHessenberg(system.columns(0, n), complex(re, im), x);
+  const y = outputs(system, m, x);
+  let derivative = both(0);
+  for (let i = 0; i < p; i++) {
+    derivative = minus(derivative, complexTimes(conjugate(u.get(i, 0)), complex(y.get(i, 0), y.get(i, 1))));
+  }
+  result.data.setPair(2, derivative);
+  return result;
+}
+
+/** X = (z I − A)⁻¹ X, or the same with A' if `transposed`, for the A that was reduced. Returns false at a pole. */
+export function resolve(H: Mat, basis: Mat, transposed: bool, re: f64, im: f64, X: Mat): bool {
+  const n = H.rows;
+  const Q = basis.columns(0, n);
+  const d = basis.at(0, n);
+  if (transposed) reverseColumns(Q);
+  scaleRows(X, d, !transposed);
+  const W = product(Q, X, Form.AtB);
+  if (!solveShiftedHessenberg(transposed ? flipped(H) : H, complex(re, im), W)) return false;
+  multiply(X, Q, W, Form.AB);
+  scaleRows(X, d, transposed);
+  return true;
+}
