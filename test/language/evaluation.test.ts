@@ -203,6 +203,8 @@ describe("quick fixes", () => {
     ["a = [1 2\nb = 1", "a = [1 2]\nb = 1"],
     ["a = 2pi", "a = 2*pi"],
     ["a = 1,5", "a = 1.5"],
+    ["a = 2**3", "a = 2^3"],
+    ["a = 1 // one", "a = 1 # one"],
     ["analyse a { x = 1 }", "analyze a { x = 1 }"],
   ];
   for (const [before, after] of cases) {

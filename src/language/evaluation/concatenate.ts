@@ -2,7 +2,7 @@ import { Matrix as DenseMatrix } from "ml-matrix";
 import { ComplexMatrix } from "../../linalg/complex";
 import { Matrix } from "../../linalg/matrix";
 import { SparseMatrix } from "../../linalg/sparse/matrix";
-import { complexFrom, sparseFrom, textsFrom } from "../convert";
+import { complexFrom, sparseFrom } from "../convert";
 import { DiagnosticError, errorAt, transposeFix } from "../diagnostic";
 import type { Scope } from "../scope";
 import { describe, differ, type Size, sizeOf, sizeText } from "../shapes";
@@ -34,7 +34,7 @@ export function evaluateMatrix(node: MatrixNode, scope: Scope): Value {
   if (values.some(({ kind }) => kind === "text" || kind === "texts")) {
     return {
       kind: "texts",
-      texts: grid.flat().flatMap((entry) => textsFrom(entryValue(entry), "Each entry of a list of names")),
+      texts: grid.flatMap((row, i) => row.flatMap((entry, j) => textsOf(entryValue(entry), node.rows[i][j]))),
     };
   }
 
@@ -84,6 +84,13 @@ function evaluateEntries({ rows }: MatrixNode, scope: Scope): Entry[][] {
 
 function entryValue(entry: Entry): Value {
   return typeof entry === "number" ? { kind: "matrix", matrix: new DenseMatrix([[entry]]) } : entry;
+}
+
+function textsOf(value: Value, node: Expression): readonly string[] {
+  if (value.kind === "text" || value.kind === "texts") return value.kind === "text" ? [value.text] : value.texts;
+  throw new DiagnosticError(
+    errorAt(node.range, "wrong-type", `A list of names holds only texts in quotes, but this is ${describe(value)}.`),
+  );
 }
 
 function entrySize(entry: Entry): Size | undefined {

@@ -47,7 +47,7 @@ function fit(operator: BinaryOperator, a: Size, b: Size): Size | string {
     case "\\":
       return differ(a.rows, b.rows) ? "both sides need the same number of rows" : { rows: a.cols, cols: b.cols };
     case "/":
-      if (isScalar(a) && differ(b.cols, 1)) return "write `./` to divide by each entry, or inv(…) for the inverse";
+      if (isScalar(a)) return "write `./` to divide by each entry, or inv(…) for the inverse";
       return differ(a.cols, b.cols) ? "both sides need the same number of columns" : { rows: a.rows, cols: b.rows };
     case ".*":
     case "./":

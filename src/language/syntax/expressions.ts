@@ -2,6 +2,7 @@ import { MAX_EXPRESSION_HEIGHT, MAX_NESTING } from "../limits";
 import { numberOf, type Token, type TokenKind } from "./lexer";
 import { SyntaxFault, type Tokens } from "./tokens";
 import type { Argument, BinaryOperator, Expression, Range } from "./tree";
+import { textOf } from "./walk";
 
 /** What encloses an expression decides what a space and a line end mean in it. */
 type Context = "statement" | "parentheses" | "matrix";
@@ -157,7 +158,7 @@ class ExpressionParser {
         return inner;
       }
       default:
-        throw tokens.unexpected("a value");
+        throw foreignOperator(tokens) ?? tokens.unexpected("a value");
     }
   }
 
@@ -254,6 +255,16 @@ class ExpressionParser {
     const message = `This chains more than ${MAX_EXPRESSION_HEIGHT} operations. Split it into several definitions.`;
     throw new SyntaxFault("too-deep", { start: previousEnd - 1, end: previousEnd }, message);
   }
+}
+
+/** The second half of an operator of Python or C. */
+function foreignOperator({ source, current }: Tokens): SyntaxFault | undefined {
+  const range = { start: current.start - 1, end: current.end };
+  const written = textOf(source, range);
+  if (written !== "**" && written !== "//") return undefined;
+  const [text, message] =
+    written === "**" ? ["^", "A power is written with `^`."] : ["#", "A comment starts with `#` or `%`."];
+  return new SyntaxFault("syntax-error", range, message, [{ title: `Change to ${text}`, edits: [{ range, text }] }]);
 }
 
 function listEntries(list: Expression): Expression[] {

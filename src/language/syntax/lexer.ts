@@ -31,8 +31,8 @@ const DOUBLE_QUOTES = '"“”„';
 const SPACE = /[^\S\r\n\u2028\u2029]|[\u00ad\u200b-\u200f\u2060]/;
 const LINE_END = /\r\n?|[\n\u2028\u2029]/y;
 const REST_OF_LINE = /[^\r\n\u2028\u2029]*/y;
-const BLOCK_COMMENT_START = /(?<=^[ \t]*)[%#]\{[ \t]*$/my;
-const BLOCK_COMMENT_END = /^[ \t]*[%#]\}[ \t]*$/gm;
+const BLOCK_COMMENT_START = /(?<=^[^\S\r\n]*)[%#]\{[^\S\r\n]*$/my;
+const BLOCK_COMMENT_END = /^[^\S\r\n]*[%#]\}[^\S\r\n]*$/gm;
 const NAME = /[\p{L}_][\p{L}\p{Nd}\p{M}_₀-₉]{0,999}/uy;
 // The dot of "1./x" and "1..." belongs to the operator.
 const NUMBER = /(?:\d+(?:\.(?![*/^']|\.\.)\d*)?|\.\d+)(?:[eEdD][-+−–]?\d+)?/y;

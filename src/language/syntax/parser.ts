@@ -28,6 +28,8 @@ export function parse(source: string): ParsedProgram {
 class Parser {
   private readonly tokens: Tokens;
   private readonly diagnostics: Diagnostic[] = [];
+  /** Set at a limit, past which nothing more is read. */
+  private refused = false;
 
   constructor(source: string) {
     this.tokens = new Tokens(source);
@@ -40,14 +42,15 @@ class Parser {
       const item = this.atBlock() ? this.block() : this.definition();
       if (item !== undefined) items.push(item);
     }
-    return { source: tokens.source, items, comments: tokens.comments, diagnostics, complete: tokens.at("end-of-text") };
+    const complete = !this.refused && tokens.at("end-of-text");
+    return { source: tokens.source, items, comments: tokens.comments, diagnostics, complete };
   }
 
   /** Skips separators, and tells whether there is more to read. */
   private nextStatement(): boolean {
     const { tokens } = this;
     while (tokens.at("newline") || tokens.at(";") || tokens.at(",")) tokens.take();
-    return !tokens.at("end-of-text") && this.diagnostics.length < MAX_DIAGNOSTICS;
+    return !tokens.at("end-of-text") && !this.refused && this.diagnostics.length < MAX_DIAGNOSTICS;
   }
 
   private atBlock(): boolean {
@@ -206,7 +209,10 @@ class Parser {
   private recover(fault: unknown, first: Token): Expression {
     if (!(fault instanceof SyntaxFault)) throw fault;
     this.fail(fault);
-    return skipDamaged(this.tokens, first);
+    this.refused = fault.diagnostic.code === "too-deep";
+    return this.refused
+      ? { kind: "error", range: this.tokens.rangeFrom(first.start) }
+      : skipDamaged(this.tokens, first);
   }
 
   private fail(fault: SyntaxFault): undefined {

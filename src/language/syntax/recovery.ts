@@ -4,6 +4,7 @@ import type { Expression, Name } from "./tree";
 
 /** How far, in characters, named arguments on further lines are followed in search of the closing parenthesis. */
 const MAX_LOOK_AHEAD = 10_000;
+const MAX_NAMES = 100_000;
 
 /**
  * Skips the rest of a statement that did not parse, from its token `first` on, and gives it as an error node.
@@ -32,7 +33,7 @@ export function skipDamaged(tokens: Tokens, first: Token): Expression {
     else if (token.kind === ")" || token.kind === "]") depth = Math.max(0, depth - 1);
     else if (token.kind === "{") braces++;
     else if (token.kind === "}") braces--;
-    else if (token.kind === "name" && previous !== "." && !tokens.at("=")) {
+    else if (token.kind === "name" && previous !== "." && !tokens.at("=") && names.length < MAX_NAMES) {
       names.push({ kind: "name", name: token.text, range: { start: token.start, end: token.end } });
     }
     if (depth === 0 && braces === 0) fallback = undefined;
