@@ -1,0 +1,80 @@
+/** Which part of the plane a plot shows, and where its logarithmic ticks go. */
+import type { Plot } from "../../src/language/result";
+import { extent } from "../numbers";
+
+export type Interval = [low: number, high: number];
+
+export interface Viewport {
+  x?: Interval;
+  y?: Interval;
+}
+
+/**
+ * The viewport before any zoom; an axis left out is fitted by chart.js. It takes in every frame of a slider, so that
+ * the axes stay still while the slider moves.
+ *
+ * @param aspect The drawing area's width over its height.
+ */
+export function naturalViewport(plot: Plot, aspect: number): Viewport {
+  const anchors = { x: [0], y: [0] };
+  if (plot.boundary === "unit-circle") anchors.x = anchors.y = [-1, 1];
+  const along = (axis: "x" | "y"): Interval | undefined => {
+    const values = [
+      ...plot.series.flatMap(
+        (series) => extent(plot[axis].log ? series[axis].filter((v) => v > 0) : series[axis]) ?? [],
+      ),
+      ...(plot.marks ?? []).flatMap((mark) => mark[axis] ?? []),
+      ...(plot.boundary ? anchors[axis] : []),
+    ];
+    return extent(plot[axis].log ? values.filter((value) => value > 0) : values);
+  };
+  const [x, y] = [along("x"), along("y")];
+  if (!x || !y || plot.series.some((series) => series.style === "bars")) return {};
+  const curvesOnly = plot.series.every(({ style = "line" }) => ["line", "dashed", "steps"].includes(style));
+  const viewport = {
+    x: padded(x, curvesOnly && !plot.boundary && !plot.equalAxes ? 0 : 0.07, plot.x.log),
+    y: padded(y, 0.09, plot.y.log),
+  };
+  return plot.equalAxes ? withEqualAxes(viewport.x, viewport.y, aspect) : viewport;
+}
+
+function padded([low, high]: Interval, share: number, log?: boolean): Interval {
+  if (log) {
+    const factor = high > low * (1 + 1e-9) ? (high / low) ** share : 2;
+    return [low / factor, high * factor];
+  }
+  const size = Math.max(Math.abs(low), Math.abs(high));
+  const margin = high - low > 1e-9 * size ? (high - low) * share : 0.05 * size || 1;
+  return [low - margin, high + margin];
+}
+
+/** Widens one axis until a unit has the same length on both. */
+export function withEqualAxes(x: Interval, y: Interval, aspect: number): Required<Viewport> {
+  const height = Math.max(y[1] - y[0], (x[1] - x[0]) / aspect);
+  const around = ([low, high]: Interval, size: number): Interval => [(low + high - size) / 2, (low + high + size) / 2];
+  return { x: around(x, height * aspect), y: around(y, height) };
+}
+
+/** Powers of ten, thinned out or filled in to about `count` ticks. Empty if the range is too narrow for that. */
+export function logarithmicTicks([low, high]: Interval, count: number): number[] {
+  const decades = Math.log10(high / low);
+  if (!(decades >= 0.8 && Number.isFinite(decades))) return [];
+  const stride = Math.ceil(decades / count);
+  const mantissas = decades < 2.2 ? [1, 2, 5] : [1];
+  const ticks: number[] = [];
+  for (let power = Math.floor(Math.log10(low) / stride) * stride; power <= Math.log10(high); power += stride) {
+    ticks.push(...mantissas.map((mantissa) => Number(`${mantissa}e${power}`)));
+  }
+  return ticks.filter((tick) => tick >= low * (1 - 1e-9) && tick <= high * (1 + 1e-9));
+}
+
+/** Multiples of 1, 2 or 5 times a power of ten: at most about `count` of them. */
+export function linearTicks([low, high]: Interval, count: number, whole: boolean): number[] {
+  const least = Math.max((high - low) / count, whole ? 1 : 0);
+  const power = 10 ** Math.floor(Math.log10(least));
+  const step = [1, 2, 5, 10].map((factor) => factor * power).find((size) => size >= least);
+  if (!step) return [];
+  const first = Math.ceil(low / step - 1e-9);
+  const length = Math.floor(high / step + 1e-9) - first + 1;
+  return Array.from({ length: Math.min(length, count + 2) }, (_, k) => Number(((first + k) * step).toPrecision(14)));
+}
