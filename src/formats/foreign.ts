@@ -17,8 +17,11 @@ function diagnose(file: DataFile): string | undefined {
   const start = file.text().slice(0, 4096);
   if (/^\s*<(!doctype|html|\?xml)/i.test(start))
     return "It is a web page or XML. Download the raw file, or save it as CSV.";
-  if (/[^\P{Cc}\s\x7F-\x9F]/u.test(start))
-    return "It is in no format that can be read. Save it as MAT, NumPy, Matrix Market, JSON or CSV.";
+  const control = start.search(/[^\P{Cc}\s\x7F-\x9F]/u);
+  if (control >= 0) {
+    const line = start.slice(0, control).split("\n").length;
+    return `It is in no known binary format, and line ${line} has a control character, which text does not. Save it as MAT, NumPy, Matrix Market, JSON or CSV.`;
+  }
   return /\S/.test(file.text()) ? undefined : "It is empty. Copy or save it again.";
 }
 

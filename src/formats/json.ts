@@ -165,7 +165,7 @@ function toData(node: Node, path: string, budget: Budget): Data {
   budget.variable();
   if (typeof node === "number") return { kind: "matrix", matrix: Matrix.column([node]) };
   if (typeof node === "string")
-    return /^-?inf$/.test(node) ? arrayData([node], path, budget) : { kind: "text", text: node };
+    return parseNumber(node) !== undefined ? arrayData([node], path, budget) : { kind: "text", text: node };
   if (Array.isArray(node)) return arrayData(node, path, budget);
   const fields = new Map<string, Data>();
   // null stands for a field that is not there, such as the sample time of a continuous plant.

@@ -5,7 +5,7 @@ const MEGABYTE = 1e6;
 /** What one data file may cost. docs/files.md states these. */
 export const LIMITS = {
   fileBytes: 100 * MEGABYTE,
-  textBytes: 50 * MEGABYTE,
+  textBytes: 40 * MEGABYTE,
   unpackedBytes: 100 * MEGABYTE,
   numbers: 10_000_000,
   /** Variables, fields, cells of a cell array and named columns. */

@@ -1,6 +1,6 @@
 /** Matrices as MATLAB, Octave, NumPy, Julia and spreadsheets print them. */
 import { matrixLiteral } from "./literal";
-import { parseNumber, plainMinus } from "./numbers";
+import { parseNumber, plainSigns } from "./numbers";
 
 export interface PastedMatrix {
   /** The matrix as a .sof literal. */
@@ -120,7 +120,7 @@ function roundingWarning({ cells, power = 0, rounded }: Printout): string | unde
 /** Undefined for any text that is not a printed matrix of two entries or more. */
 export function parsePastedMatrix(pasted: string): PastedMatrix | undefined {
   if (pasted.length > MAX_LENGTH) return undefined;
-  const whole = plainMinus(pasted).replace(/\r\n?/g, "\n").trim();
+  const whole = plainSigns(pasted).replace(/\r\n?/g, "\n").trim();
   const [heading = "", name] = /^(?:>> ?\w+\n\s*)?([A-Za-z]\w*) =[ \t]*\n/.exec(whole) ?? [];
   const text = whole.slice(heading.length).replace(/\n>>$/, "").trim();
   if (text === "") return undefined;

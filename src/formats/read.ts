@@ -14,7 +14,7 @@ import { octaveReader } from "./octave";
 import { malformed, type DataFile, type Reader, type ReadOptions } from "./reader";
 import { readSdpa } from "./sdpa";
 import { tableReader } from "./table/table";
-import { decodeText } from "./text";
+import { decodeLines } from "./text";
 
 /** SDPA files have no mark of their own, and could pass for a table. */
 const sdpaReader: Reader = {
@@ -52,9 +52,7 @@ function open(packed: Uint8Array, fileName: string, options: ReadOptions): DataF
   let text: string | undefined;
   const decode = (): string => {
     requireBytes("It is a text of", bytes.length, LIMITS.textBytes);
-    // DOS programs end a file with Ctrl-Z, and old Macs end a line with CR.
-    const decoded = decodeText(bytes).replace(/\r\n?/g, "\n");
-    return decoded.endsWith("\x1A") ? decoded.slice(0, -1) : decoded;
+    return decodeLines(bytes);
   };
   return { ...options, bytes, extension, budget: new Budget(), text: () => (text ??= decode()) };
 }

@@ -8,9 +8,15 @@ export function decodeText(bytes: Uint8Array): string {
   try {
     return new TextDecoder("utf-8", { fatal: true }).decode(bytes).replace(/^\uFEFF+/, "");
   } catch {
-    const marked = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
-    return marked ? new TextDecoder().decode(bytes) : decodeWindows1252(bytes);
+    return isMostlyUtf8(bytes) ? new TextDecoder().decode(bytes) : decodeWindows1252(bytes);
   }
+}
+
+/** One stray byte should not spoil every accent in a file. */
+function isMostlyUtf8(bytes: Uint8Array): boolean {
+  const start = new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes.subarray(0, 1 << 16));
+  const count = (pattern: RegExp): number => start.match(pattern)?.length ?? 0;
+  return start.startsWith("\uFEFF") || count(/[\x80-\uFFFC]/g) > count(/\uFFFD/g);
 }
 
 interface WideEncoding {
@@ -45,8 +51,27 @@ function decodeWide(bytes: Uint8Array, { width, littleEndian }: WideEncoding): s
 const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8DŽ\x8F\x90‘’“”•–—˜™š›œ\x9DžŸ";
 
 function decodeWindows1252(bytes: Uint8Array): string {
-  const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("latin1");
-  return text.replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252[character.charCodeAt(0) - 0x80]);
+  const codes = new Uint16Array(bytes);
+  for (let k = 0; k < codes.length; k++)
+    if (codes[k] >= 0x80 && codes[k] < 0xa0) codes[k] = WINDOWS_1252.charCodeAt(codes[k] - 0x80);
+  return Buffer.from(codes.buffer).toString("utf16le");
+}
+
+const [LF, CR, CTRL_Z] = [0x0a, 0x0d, 0x1a];
+
+/**
+ * `decodeText` with every line end as "\n", and without the Ctrl-Z with which DOS programs end a file. It works on
+ * bytes, since replacing millions of matches in a string takes gigabytes.
+ */
+export function decodeLines(encoded: Uint8Array): string {
+  const bytes = wideEncoding(encoded) === undefined ? encoded : Buffer.from(decodeText(encoded));
+  const end = bytes.at(-1) === CTRL_Z ? bytes.length - 1 : bytes.length;
+  if (!bytes.includes(CR)) return decodeText(bytes.subarray(0, end));
+  const uniform = new Uint8Array(end);
+  let length = 0;
+  for (let k = 0; k < end; k++)
+    if (bytes[k] !== LF || bytes[k - 1] !== CR) uniform[length++] = bytes[k] === CR ? LF : bytes[k];
+  return decodeText(uniform.subarray(0, length));
 }
 
 /** A number that is no code point gives the replacement character. */

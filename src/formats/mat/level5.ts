@@ -17,7 +17,7 @@ import { malformed, type Reader } from "../reader";
 import { decodeText } from "../text";
 
 export const HEADER_BYTES = 128;
-export const ELEMENT = { int8: 1, uint16: 4, int32: 5, uint32: 6, double: 9, array: 14, compressed: 15, utf8: 16 };
+export const ELEMENT = { int8: 1, int32: 5, uint32: 6, double: 9, array: 14, compressed: 15, utf8: 16, utf16: 17 };
 export const CLASS = { cell: 1, struct: 2, object: 3, char: 4, sparse: 5, double: 6, uint64: 15, opaque: 17 };
 const [COMPLEX, LOGICAL] = [0x800, 0x200];
 

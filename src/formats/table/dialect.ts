@@ -1,6 +1,6 @@
 /** Splits a table into cells, and finds out which separator and decimal mark it uses. */
 import { InputError } from "../../linalg/errors";
-import { LIMITS, tooLarge } from "../limits";
+import { tooLarge } from "../limits";
 import { parseLocalNumber, type DecimalMark } from "../numbers";
 import { excerpt } from "../reader";
 import { Lines } from "../text";
@@ -67,7 +67,6 @@ function nextRecord(lines: Lines): string | undefined {
 export function* rowsOf(text: string, separator: Separator): Generator<Row> {
   const lines = new Lines(text);
   for (let record = nextRecord(lines); record !== undefined; record = nextRecord(lines)) {
-    if (lines.number > LIMITS.rows) throw tooLarge(`It has more than ${LIMITS.rows} lines.`);
     if (record === "") continue;
     const marker = COMMENT.exec(record)?.[0];
     const cells = split(marker === undefined ? record : record.slice(marker.length), separator);

@@ -1,5 +1,6 @@
 /** Tells a table's titles, names and units from its data. */
 import { identifier } from "../literal";
+import { plainSigns } from "../numbers";
 import { malformed } from "../reader";
 import { ambiguousNumber, isValue, type Row, type Separator } from "./dialect";
 
@@ -13,8 +14,8 @@ export interface Layout {
   /** The file's line on which the data start. */
   readonly firstLine: number;
   readonly columns?: ColumnHeader[];
-  /** The first column only labels the rows of a matrix. */
-  readonly labelled: boolean;
+  /** Columns before a matrix that are empty or only label its rows. */
+  readonly margin: number;
 }
 
 const BRACKETED = /^([^([]*)[([]([^()[\]]*)[)\]]$/;
@@ -28,7 +29,7 @@ export function widthOf({ cells }: Row): number {
 
 /** "Motor speed (rad/s)" gives Motor_speed. */
 function columnHeader(cell: string): ColumnHeader {
-  const text = cell.slice(0, 200);
+  const text = plainSigns(cell.slice(0, 200));
   const [, label = text, unit] = BRACKETED.exec(text) ?? /^(.*) \/ (.*)$/.exec(text) ?? [];
   return { name: identifier(label), unit: unit?.trim() || undefined };
 }
@@ -81,7 +82,7 @@ export function findLayout(sample: readonly Row[], separator: Separator, decimal
     throw malformed(
       `It has no rows of numbers up to line ${sample.at(-1)?.line ?? 1}. Save it as CSV, with one row of the table on each line.`,
     );
-  if (isIndexHeader(sample[start], sample[start + 1])) return { firstLine: sample[start + 1].line, labelled: true };
+  if (isIndexHeader(sample[start], sample[start + 1])) return { firstLine: sample[start + 1].line, margin: 1 };
 
   const data = sample.slice(start).filter(isData);
   const above = sample.slice(0, start).map((row) => (separator === " " ? joinUnits(row) : row));
@@ -117,11 +118,13 @@ export function findLayout(sample: readonly Row[], separator: Separator, decimal
       !/[:=]$/.test(row.cells[0]),
   );
   const firstLine = (spoilt ?? sample[start]).line;
-  const labelled = header?.cells[0] === "" && !numeric.includes(0);
-  if (header === undefined || labelled) return { firstLine, labelled };
+  if (header?.cells[0] === "" && data.every(({ cells }) => cells[0] !== "" && !isValue(cells[0])))
+    return { firstLine, margin: 1 };
+  if (header === undefined)
+    return { firstLine, margin: Math.min(...data.map(({ cells }) => cells.findIndex((cell) => cell !== ""))) };
   const columns = header.cells.slice(0, widthOf(header)).map((cell, j) => {
     const { name, unit } = columnHeader(cell);
-    return { name, unit: unit ?? (units?.cells[j]?.replace(/^[([]|[)\]]$/g, "") || undefined) };
+    return { name, unit: unit ?? (units?.cells[j]?.replace(/^[([]|[)\]]$|^-$/g, "") || undefined) };
   });
-  return { firstLine, columns, labelled };
+  return { firstLine, columns, margin: 0 };
 }

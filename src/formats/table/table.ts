@@ -2,7 +2,7 @@
 import { Matrix } from "../../linalg/matrix";
 import { unreadable } from "../arrays";
 import type { Data } from "../data";
-import type { Budget } from "../limits";
+import { LIMITS, tooLarge, type Budget } from "../limits";
 import { parseLocalNumber, type DecimalMark } from "../numbers";
 import { excerpt, malformed, type Reader } from "../reader";
 import { findDecimalMark, findSeparator, isValue, rowsOf, SAMPLE_ROWS, type Row, type Separator } from "./dialect";
@@ -10,12 +10,16 @@ import { findLayout, widthOf, type ColumnHeader } from "./header";
 import { isTimestamp, secondsSinceStart } from "./timestamps";
 
 const MISSING = /^(|-+|\?|nan|na|n\/a|null|none|#.*)$/i;
+/** It starts like a number, as "1.5 V" does. */
+const NUMBER_LIKE = /^[(+-]?[.,]?\d[\d.,]*\s?\D*$/;
+const SUMMARY = /^(total|sum|summe|gesamt|mean|average)s?:?$/i;
 const TRUTH = new Map(Object.entries({ true: 1, false: 0 }));
 
 function notANumber(cell: string, decimal: DecimalMark): string {
   if (cell === "") return "is empty";
-  const otherMark =
-    isValue(cell) && !isTimestamp(cell) ? ` with the decimal mark "${decimal}" of the other numbers` : "";
+  const otherMark = Number.isFinite(parseLocalNumber(cell, decimal === "." ? "," : "."))
+    ? ` with the decimal mark "${decimal}" of the other numbers`
+    : "";
   return `holds ${excerpt(cell)}, which is not a number${otherMark}`;
 }
 
@@ -47,7 +51,7 @@ class Column {
     const number = parseLocalNumber(cell, this.decimal) ?? TRUTH.get(cell.toLowerCase());
     this.kind ??= isTimestamp(cell)
       ? "times"
-      : number !== undefined || MISSING.test(cell) || isValue(cell)
+      : number !== undefined || MISSING.test(cell) || NUMBER_LIKE.test(cell) || isValue(cell)
         ? "numbers"
         : "texts";
     if (this.emptyLine !== undefined) this.gap(this.emptyLine, "");
@@ -131,7 +135,7 @@ function readMatrix(rows: Iterable<Row>, firstColumn: number, decimal: DecimalMa
     first ??= row;
     if (widthOf(row) !== widthOf(first))
       throw malformed(
-        `Line ${row.line} has ${widthOf(row)} cells, but line ${first.line} has ${widthOf(first)}. Make the rows equally long.`,
+        `Line ${row.line} has ${widthOf(row)} ${widthOf(row) === 1 ? "cell" : "cells"}, but line ${first.line} has ${widthOf(first)}. Make the rows equally long.`,
       );
     for (let j = firstColumn, width = widthOf(row); j < width; j++) {
       const x = parseLocalNumber(row.cells[j], decimal);
@@ -148,21 +152,24 @@ function readMatrix(rows: Iterable<Row>, firstColumn: number, decimal: DecimalMa
 /** Pays for every cell before any is made. */
 function reserve(text: string, separator: Separator, budget: Budget): void {
   const mark = (separator ?? "\n").charCodeAt(0);
-  let [cells, previous] = [0, 0];
+  let [cells, lines, previous] = [0, 0, 0];
   for (let k = 0; k < text.length; k++) {
     const code = text.charCodeAt(k);
     if (mark === 0x20 ? code <= 0x20 && previous > 0x20 : code === mark || code === 0x0a) cells++;
+    if (code === 0x0a && ++lines > LIMITS.rows) throw tooLarge(`It has more than ${LIMITS.rows} lines.`);
     previous = code;
   }
   budget.spend(cells);
 }
 
-/** The rows from `firstLine` on, without comments and without the notes that follow the last number. */
+/** The rows from `firstLine` on, without comments and without the notes and totals at the end. */
 function* dataRows(rows: Iterable<Row>, firstLine: number): Generator<Row> {
   let notes: Row[] = [];
   for (const row of rows) {
     if (row.line < firstLine || row.comment) continue;
-    if (row.cells.some((cell) => isValue(cell) || (cell !== "" && MISSING.test(cell))) || notes.length >= SAMPLE_ROWS) {
+    const isNote =
+      SUMMARY.test(row.cells[0]) || !row.cells.some((cell) => isValue(cell) || (cell !== "" && MISSING.test(cell)));
+    if (!isNote || notes.length >= SAMPLE_ROWS) {
       if (notes.length > 0) yield* notes;
       notes = [];
       yield row;
@@ -190,6 +197,6 @@ export const tableReader: Reader = {
     const rows = (): Iterable<Row> => dataRows(rowsOf(text, separator), layout.firstLine);
     const decimal = file.decimal ?? findDecimalMark(rows(), separator);
     if (layout.columns !== undefined) return readColumns(rows(), layout.columns, decimal, file.budget);
-    return readMatrix(rows(), Number(layout.labelled), decimal);
+    return readMatrix(rows(), layout.margin, decimal);
   },
 };

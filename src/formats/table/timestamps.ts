@@ -4,8 +4,18 @@ const TIMESTAMP =
   /^(?:(\d{1,4})([-./])(\d{1,2})\2(\d{1,4})(?:T|,? +))?(\d{1,2}):(\d\d)(?::(\d\d))?(?:[.,](\d+))? ?([AP]M)? ?(?:Z|UTC|([+-])(\d\d):?(\d\d)?)?$/i;
 const DAY = 86_400;
 
+const MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
+
+/** MATLAB's 01-Mar-2024 becomes 01.3.2024. */
+function withMonthNumber(cell: string): string {
+  return cell.replace(
+    /^(\d\d?)[- ]([a-z]{3})[a-z]*[- ]/i,
+    (_, day: string, month: string) => `${day}.${MONTHS.indexOf(month.toLowerCase()) + 1}.`,
+  );
+}
+
 export function isTimestamp(cell: string): boolean {
-  return cell.includes(":") && TIMESTAMP.test(cell);
+  return cell.includes(":") && TIMESTAMP.test(withMonthNumber(cell));
 }
 
 /** Whole seconds and their fraction are kept apart, since their sum would lose the microseconds. */
@@ -24,7 +34,7 @@ function dateSeconds(fields: number[], yearFirst: boolean, dayFirst: boolean): n
 
 function parseInstant(cell: string, dayFirst: boolean): Instant {
   const [, a, mark, b, c, first, second, third, decimals, half, sign, zoneHours, zoneMinutes] =
-    TIMESTAMP.exec(cell) ?? [];
+    TIMESTAMP.exec(withMonthNumber(cell)) ?? [];
   // A spreadsheet shows short times as mm:ss.0.
   const clock = third === undefined && decimals !== undefined ? [0, first, second] : [first, second, third ?? 0];
   const [hours, minutes, seconds] = clock.map(Number);

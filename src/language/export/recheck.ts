@@ -1,0 +1,82 @@
+/** Verifies the loop again with the controller that an export really holds: sampled, and with rounded coefficients. */
+import { certify, type Certificate } from "../../control/synthesis/certificate";
+import type { Controller, Criterion, DesignProblem } from "../../control/synthesis/problem";
+import { tustin } from "../../control/systems/sampling";
+import { eigenvalues } from "../../linalg/eigen";
+import { continuousValue, sampledProblem } from "./sampled-problem";
+
+/** The share of performance whose loss is worth a warning. */
+const TOLERATED_LOSS = 0.01;
+/** The first sample time tried turns the fastest pole by at most this angle: about 30 samples in its period. */
+const RADIANS_PER_SAMPLE = 0.2;
+/** Sample times tried, each 2 to 2.5 times shorter than the last. */
+const RATES_TRIED = 9;
+
+export interface Verdict {
+  readonly stable: boolean;
+  /** Each goal's value, as a sentence. */
+  readonly figures: string[];
+  /** What was lost, each as the end of a sentence: "makes the loop unstable". */
+  readonly losses: string[];
+}
+
+/** Goals of which more is better are kept negated. */
+function shown({ goal }: Criterion, value: number): number {
+  return Number((goal.kind === "damping" || goal.kind === "stability-radius" ? -value : value).toPrecision(6));
+}
+
+export class Recheck {
+  private readonly designed: Certificate;
+
+  constructor(
+    private readonly problem: DesignProblem,
+    private readonly controller: Controller,
+  ) {
+    this.designed = certify(problem, controller);
+  }
+
+  /** @param exported If it is discrete and the design is not, the plant is sampled too. */
+  verdict(exported: Controller): Verdict {
+    const { problem, designed } = this;
+    const Ts = this.controller.Ts === 0 ? exported.Ts : 0;
+    const found = certify(Ts > 0 ? sampledProblem(problem, Ts) : problem, exported);
+    if (!found.stable) return { stable: false, figures: [], losses: ["makes the loop unstable"] };
+
+    const verdict: Verdict = { stable: true, figures: [], losses: [] };
+    const compare = (criterion: Criterion, before: number, measured: number, limit: number): void => {
+      const after = Ts > 0 ? continuousValue(criterion.goal, measured, Ts) : measured;
+      const [from, to] = [shown(criterion, before), shown(criterion, after)];
+      verdict.figures.push(`${criterion.label}: ${to} as exported, ${from} as designed.`);
+      if (after - limit > TOLERATED_LOSS * this.scale(criterion, limit || before))
+        verdict.losses.push(`costs more than 1% in ${criterion.label} (${to} against ${shown(criterion, limit)})`);
+    };
+    if (problem.objective && designed.objective && found.objective)
+      compare(problem.objective, designed.objective.value, found.objective.value, designed.objective.value);
+    designed.requirements.forEach(({ requirement, value }, k) =>
+      compare(requirement, value, found.requirements[k].value, Math.max(value, requirement.bound)),
+    );
+    return verdict;
+  }
+
+  /** The longest round sample time that is short against every pole and loses nothing, or else the last one tried. */
+  sampleTime(): number {
+    const poles = [...this.designed.poles.flat(), ...eigenvalues(this.controller.A)];
+    const fastest = poles.reduce((most, { re, im }) => Math.max(most, Math.hypot(re, im)), 0) || 1;
+    let Ts = roundDown(RADIANS_PER_SAMPLE / fastest);
+    for (let k = 1; k < RATES_TRIED && this.verdict(tustin(this.controller, Ts)).losses.length > 0; k++)
+      Ts = roundDown(0.6 * Ts);
+    return Ts;
+  }
+
+  /** What a loss is a share of. A spectral radius near 1 is as good as its distance from 1. */
+  private scale({ goal }: Criterion, value: number): number {
+    const isRadius = this.controller.Ts > 0 && goal.kind.endsWith("abscissa");
+    return Math.abs(isRadius ? 1 - value : value);
+  }
+}
+
+/** To 1, 2 or 5 times a power of 10. */
+function roundDown(x: number): number {
+  const [digits, exponent] = x.toExponential().split("e");
+  return Number(`${[5, 2, 1].find((step) => step <= Number(digits))}e${exponent}`);
+}
