@@ -1,0 +1,32 @@
+// Builds the bundles in dist/. Name some (`node esbuild.js cli worker`) to build only those.
+const esbuild = require("esbuild");
+const { buildKernels } = require("./scripts/build-kernels");
+
+const node = { platform: "node", format: "cjs", target: "node20" };
+
+const bundles = {
+  cli: { ...node, entryPoints: ["src/cli/main.ts"], banner: { js: "#!/usr/bin/env node" } },
+  worker: { ...node, entryPoints: ["src/runner/worker.ts"] },
+  server: { ...node, entryPoints: ["src/server/main.ts"] },
+  hdf5: { ...node, entryPoints: ["src/formats/mat/hdf5.ts"] },
+  extension: { ...node, entryPoints: ["src/extension/main.ts"], external: ["vscode"] },
+  webview: {
+    platform: "browser",
+    format: "iife",
+    target: "es2022",
+    entryPoints: ["webview/main.ts"],
+    loader: { ".css": "text" },
+  },
+};
+
+async function build(names) {
+  await buildKernels();
+  const common = { absWorkingDir: __dirname, bundle: true, minify: !process.env.SOF_DEBUG, logLevel: "warning" };
+  await Promise.all(names.map((name) => esbuild.build({ ...common, ...bundles[name], outfile: `dist/${name}.js` })));
+}
+
+const names = process.argv.slice(2);
+build(names.length > 0 ? names : Object.keys(bundles)).catch((error) => {
+  if (!error.errors) console.error(error.message);
+  process.exitCode = 1;
+});
