@@ -66,6 +66,10 @@ describe("tables", () => {
     assert.deepEqual(sourceOf(forms["units below the names"]).units, { t: "s", u: "V" });
   });
 
+  it("step over the channel numbers of an oscilloscope", () => {
+    assert.deepEqual(read("x-axis,1,2\nsecond,Volt,Ampere\n0,1,2\n1,3,4").Ampere, column(2, 4));
+  });
+
   it("let a column end early", () => {
     assert.deepEqual(read("Ts,u\n4,1\n,2\n,3"), { Ts: [[4]], u: column(1, 2, 3) });
     assert.deepEqual(read(",Ts,u\n,4,1\n,,2\n,,3"), { Ts: [[4]], u: column(1, 2, 3) });

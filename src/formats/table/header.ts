@@ -77,7 +77,10 @@ export function findLayout(sample: readonly Row[], separator: Separator, decimal
   const values = (row: Row): number => numeric.filter((j) => isValue(row.cells[j] ?? "")).length;
   const isData = (row: Row): boolean =>
     !row.comment && (isValue(row.cells[numeric[0]] ?? "") || 2 * values(row) > numeric.length);
-  const start = sample.findIndex(isData);
+  // Oscilloscopes number their channels in a row above the units: "x-axis,1,2".
+  const namesChannels = (k: number): boolean =>
+    !isValue(sample[k].cells[0]) && numeric[0] === 0 && k + 2 < sample.length && !sample[k + 1].cells.some(isValue);
+  const start = sample.findIndex((row, k) => isData(row) && !namesChannels(k));
   if (start < 0)
     throw malformed(
       `It has no rows of numbers up to line ${sample.at(-1)?.line ?? 1}. Save it as CSV, with one row of the table on each line.`,
