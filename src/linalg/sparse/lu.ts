@@ -49,11 +49,10 @@ export class SparsePencil {
 
   factorComplex(shift: Complex): ComplexSparseLu {
     const factorization = this.factorAt(shift);
-    const conjugate = ({ re, im }: ComplexMatrix): ComplexMatrix => new ComplexMatrix(re, im.scale(-1));
     return {
       solve: (B) => factorization.solveComplex(B, false),
       solveTransposed: (B) => factorization.solveComplex(B, true),
-      solveAdjoint: (B) => conjugate(factorization.solveComplex(conjugate(B), true)),
+      solveAdjoint: (B) => factorization.solveComplex(B.conj(), true).conj(),
     };
   }
 

@@ -1,0 +1,80 @@
+import { InputError } from "../../linalg/errors";
+import { lu } from "../../linalg/lu";
+import { EPSILON, Matrix } from "../../linalg/matrix";
+import { svd } from "../../linalg/svd";
+import type { DescriptorSystem, StateSpace } from "../systems/types";
+import { requireRegularPencil, singularPencil } from "./implicit-system";
+
+/**
+ * The transfer function of a small descriptor system of any index, as an ordinary state-space model.
+ *
+ * Wong's two sequences of subspaces end at V and W, in which the pencil splits into a dynamic part and a nilpotent
+ * one (the quasi-Weierstrass form of Berger, Ilchmann and Trenn, Linear Algebra Appl. 436, 2012). It throws an
+ * `InputError` if the pencil is singular or the output depends on derivatives of the input.
+ */
+export function properPart(system: DescriptorSystem): StateSpace {
+  requireRegularPencil(system);
+  const { E, A, B, C } = equilibrated(system);
+  const n = A.rows;
+  const V = wongLimit(A, E, Matrix.identity(n));
+  const W = wongLimit(E, A, Matrix.zeros(n, 0));
+  const rows = V.cols + W.cols === n ? lu(Matrix.hcat(E.mul(V), A.mul(W))) : undefined;
+  if (!rows || rows.singular) throw singularPencil();
+  const slow = (M: Matrix): Matrix => rows.solve(M).block(0, 0, V.cols, M.cols);
+  const fast = (M: Matrix): Matrix => rows.solve(M).block(V.cols, 0, W.cols, M.cols);
+
+  // The fast part's transfer function is −C W (I + s N + s² N² + …) B.
+  const [N, fastC] = [fast(E.mul(W)), C.mul(W)];
+  const timeUnit = Math.max(N.norm(), E.norm() / A.norm());
+  let term = fast(B);
+  const noise = 1e-10 * C.norm() * rows.solve(B).norm();
+  for (let power = 1; power < W.cols && timeUnit > 0; power++) {
+    term = N.mul(term).scale(1 / timeUnit);
+    if (fastC.mul(term).norm() > noise) throw improper(system.Ts);
+  }
+  const feedthrough = fastC.mul(fast(B)).map((value) => (Math.abs(value) > 1e-3 * noise ? value : 0));
+  return { A: slow(A.mul(V)), B: slow(B), C: C.mul(V), D: system.D.toDense().sub(feedthrough), Ts: system.Ts };
+}
+
+/** The same system with each equation and each variable scaled to about 1, so that ranks can be judged. */
+function equilibrated(system: DescriptorSystem): Record<"E" | "A" | "B" | "C", Matrix> {
+  const [E, A] = [system.E, system.A].map((M) => M.toDense());
+  const n = A.rows;
+  const sizes = A.map(
+    (a, i, j) => Math.abs(a) / (system.A.maxAbs() || 1) + Math.abs(E.get(i, j)) / (system.E.maxAbs() || 1),
+  );
+  const unit = (M: Matrix): number => 2 ** -Math.round(Math.log2(M.maxAbs() || 1));
+  const left = Array.from({ length: n }, (_, i) => unit(sizes.block(i, 0, 1, n)));
+  const right = Array.from({ length: n }, (_, j) => unit(sizes.block(0, j, n, 1).map((size, i) => size * left[i])));
+  const scaled = (M: Matrix): Matrix => M.map((value, i, j) => left[i] * value * right[j]);
+  const B = system.B.toDense().map((value, i) => left[i] * value);
+  return { E: scaled(E), A: scaled(A), B, C: system.C.toDense().map((value, _, j) => value * right[j]) };
+}
+
+/** The limit of X ← {x: M x lies in the range of N X}, as an orthonormal basis. */
+function wongLimit(M: Matrix, N: Matrix, start: Matrix): Matrix {
+  let X = start;
+  for (let step = 0; step <= M.rows; step++) {
+    const unreached = kernel(N.mul(X).T, N.norm());
+    const next = kernel(unreached.tmul(M), M.norm());
+    if (next.cols === X.cols) break;
+    X = next;
+  }
+  return X;
+}
+
+/** The null space, where singular values count as zero beside `scale` rather than beside the largest of them. */
+function kernel(M: Matrix, scale: number): Matrix {
+  if (M.rows === 0) return Matrix.identity(M.cols);
+  const { S, V } = svd(M, { full: true });
+  const rank = S.filter((value) => value > 100 * M.cols * EPSILON * scale).length;
+  return V.block(0, rank, M.cols, M.cols - rank);
+}
+
+function improper(Ts: number): InputError {
+  return new InputError(
+    "improper-system",
+    `With this singular E an output depends on ${Ts > 0 ? "future values" : "derivatives"} of an input, so the gain ` +
+      "grows without bound. Add the lag of the actuator or sensor to the model.",
+  );
+}

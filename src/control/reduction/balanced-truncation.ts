@@ -1,0 +1,106 @@
+import { InputError } from "../../linalg/errors";
+import { LyapunovSolver } from "../../linalg/lyapunov";
+import { Matrix } from "../../linalg/matrix";
+import { svd } from "../../linalg/svd";
+import type { Monitor } from "../../optim/monitor";
+import { gramianFactor } from "../large/gramian";
+import type { ImplicitSystem, LinearMap } from "../large/implicit-system";
+import { squareRoot } from "../large/lyapunov-krylov";
+import { isStable } from "../systems/stability";
+import type { StateSpace } from "../systems/types";
+
+/** A stable system in coordinates where both Gramians equal the diagonal matrix of its Hankel singular values. */
+export interface Balanced {
+  /** Without the states whose Hankel values are rounding errors. */
+  readonly system: StateSpace;
+  /** Descending. Of a large system only the leading ones are known. */
+  readonly hankelValues: number[];
+  /** Present if a low-rank Gramian did not converge: the larger relative residual. */
+  readonly residual?: number;
+}
+
+/** A low-rank Gramian needs few signals. */
+export const MAX_BALANCED_SIGNALS = 200;
+const NEGLIGIBLE = 1e-13;
+const MAX_LARGE_ORDER = 600;
+
+/** The square-root method (Tombs and Postlethwaite, Int. J. Control 46, 1987), for a stable system. */
+export function balanceDense({ A, B, C, D, Ts }: StateSpace): Balanced {
+  const lyapunov = new LyapunovSolver(A, Ts > 0);
+  const [S, R] = [lyapunov.solve(B.mult(B)), lyapunov.solveAdjoint(C.tmul(C))].map((X) => squareRoot(X).factor);
+  const { system, hankelValues } = balanced(S, R, S, (X) => A.mul(X), { B, C, D, Ts }, A.rows);
+  return { system, hankelValues: Array.from({ length: A.rows }, (_, k) => hankelValues[k] ?? 0) };
+}
+
+/** The same from low-rank factors of the Gramians. */
+export function balanceLarge(system: ImplicitSystem, monitor: Monitor): Balanced {
+  const { inputs, outputs, Ts } = system;
+  if (Math.max(inputs, outputs) > MAX_BALANCED_SIGNALS) {
+    throw new InputError(
+      "too-many-signals",
+      `The system has ${inputs} inputs and ${outputs} outputs, and at its size balancing takes at most ` +
+        `${MAX_BALANCED_SIGNALS} of each. Keep the columns of B and the rows of C that matter. Without C, every state is an output.`,
+    );
+  }
+  const [B, Ct] = [system.B(Matrix.identity(inputs)), system.dual.B(Matrix.identity(outputs))];
+  const gramians = [gramianFactor(system, B, monitor), gramianFactor(system.dual, Ct, monitor)];
+  const [S, R] = gramians.map(({ Z }) => Z);
+  const result = balanced(
+    S,
+    R,
+    system.E(S),
+    system.A,
+    { B, C: Ct.T, D: system.D(Matrix.identity(inputs)), Ts },
+    MAX_LARGE_ORDER,
+  );
+  if (gramians.every(({ converged }) => converged))
+    return { ...result, hankelValues: result.hankelValues.slice(0, result.system.A.rows) };
+  return { ...result, residual: Math.max(...gramians.map(({ residual }) => residual)) };
+}
+
+function balanced(
+  S: Matrix,
+  R: Matrix,
+  ES: Matrix,
+  A: LinearMap,
+  { B, C, D, Ts }: Omit<StateSpace, "A">,
+  maxOrder: number,
+): Balanced {
+  const { U, S: values, V } = svd(R.tmul(ES));
+  const order = Math.min(maxOrder, values.filter((value) => value > NEGLIGIBLE * values[0]).length);
+  const scaling = values.slice(0, order).map((value) => value ** -0.5);
+  const right = S.mul(V.block(0, 0, V.rows, order).scaleColumns(scaling));
+  const left = R.mul(U.block(0, 0, U.rows, order).scaleColumns(scaling));
+  return {
+    system: { A: left.tmul(A(right)), B: left.tmul(B), C: C.mul(right), D, Ts },
+    hankelValues: Array.from(values),
+  };
+}
+
+/**
+ * The leading states of a balanced system. The error is at most twice the sum of the Hankel values left out. Fewer
+ * states are kept if the cut would fall among equal values or rounding errors and leave an unstable model.
+ */
+export function truncate({ system: { A, B, C, D, Ts } }: Balanced, order: number): StateSpace {
+  let kept = Math.min(order, A.rows);
+  while (kept > 0 && !isStable(A.block(0, 0, kept, kept), Ts)) kept -= Math.ceil(kept / 40);
+  return { A: A.block(0, 0, kept, kept), B: B.block(0, 0, kept, B.cols), C: C.block(0, 0, C.rows, kept), D, Ts };
+}
+
+/** The least order whose bound on the error is at most `error`. */
+export function orderForError({ hankelValues }: Balanced, error: number): number {
+  let [order, tail] = [hankelValues.length, 0];
+  while (order > 0 && 2 * (tail += hankelValues[order - 1]) <= error) order--;
+  return order;
+}
+
+/** G1 + factor · G2. */
+export function sumOf(first: StateSpace, second: StateSpace, factor: number = 1): StateSpace {
+  return {
+    A: Matrix.blockDiagonal(first.A, second.A),
+    B: Matrix.vcat(first.B, second.B),
+    C: Matrix.hcat(first.C, second.C.scale(factor)),
+    D: first.D.add(second.D, factor),
+    Ts: first.Ts,
+  };
+}
