@@ -61,9 +61,10 @@ function parsingGrowth(): Row[] {
       { length: Math.round((megabytes * 1e6) / block.length) },
       (_, k) => `a${k} = ${block}`,
     ).join("");
-    return median([1, 2, 3, 4, 5].map(() => timed(() => parse(text).items.length).seconds));
+    return Math.min(...[1, 2, 3, 4, 5].map(() => timed(() => parse(text).items.length).seconds));
   };
-  const [small, large] = [secondsFor(1), secondsFor(10)];
+  // The large text goes first, so that the small one is not charged for compiling the parser.
+  const [large, small] = [secondsFor(10), secondsFor(1)];
   return [
     { name: "Parsing 10 MB", measured: `${large.toPrecision(2)} s` },
     atMost("Parsing time per MB, at 10 MB against 1 MB", large / 10 / small, 2, "×"),

@@ -4,9 +4,10 @@ import { type Diagnostic, errorAt, hasErrors } from "./diagnostic";
 import { unfinishedResult } from "./endings";
 import { Environment } from "./evaluation/environment";
 import { Evaluation } from "./evaluation/evaluation";
+import { exportTask } from "./export/export-task";
 import { History } from "./history";
 import { FILE_START, withDefinitions } from "./overrides";
-import type { RunEvent, RunOutput, RunRequest, TaskResult } from "./result";
+import type { ExportedFile, RunEvent, RunOutput, RunRequest, TaskResult } from "./result";
 import type { Scope } from "./scope";
 import { listed, withSuggestion } from "./suggest";
 import type { Block } from "./syntax/tree";
@@ -82,8 +83,17 @@ class Run {
     this.requested = tasks;
     for (const name of tasks) environment.lookup(name);
     const results = [...this.outcomes].flatMap(([name, outcome]) => (outcome ? [[name, outcome.result] as const] : []));
+    const exported = this.export(tasks[0]);
     const diagnostics = locate(this.checked.program.source, environment.evaluation.diagnostics);
-    return { format: 1, diagnostics, results: Object.fromEntries(results) };
+    return { format: 1, diagnostics, results: Object.fromEntries(results), ...(exported && { exported }) };
+  }
+
+  private export(task: string): ExportedFile | undefined {
+    const { scope, evaluation } = this.environment;
+    const [request, block, outcome] = [this.request.export, scope.declaration(task), this.outcomes.get(task)];
+    if (request === undefined || !isTask(block) || outcome === undefined || hasErrors(evaluation.diagnostics))
+      return undefined;
+    return scope.guard(block.name.range, () => exportTask(request, { block, scope, outcome }));
   }
 
   private task(block: Block, scope: Scope): Value {

@@ -81,6 +81,40 @@ describe("running a file", () => {
     );
   });
 
+  it("fails a task whose design found nothing, and runs the rest", () => {
+    const { results } = runSof(
+      "design d { plant = ss([1 0; 0 -1], [0; 1]); minimize lq }\nanalyze a { x = eig(d.closed_loop); y = 1 }",
+    );
+    assert.notEqual(results.d.status, "converged");
+    assert.deepEqual([results.a.status, results.a.message], ["failed", "This task needs d, which found no answer."]);
+    assert.deepEqual(valuesOf(results.a), { y: { value: 1 } });
+  });
+
+  it("lets a task have the name of its goal, and passes its iterations on", () => {
+    const rows: HistoryRow[] = [];
+    const source = "design lq { plant = ss([0 1; -1 -1], [0; 1], [1 0]); minimize lq }";
+    const { results } = runSource(
+      { source, directory: "." },
+      { onEvent: (event) => event.type === "iterations" && rows.push(...event.rows) },
+    );
+    assert.equal(results.lq.status, "converged");
+    assert.ok(rows.length > 0);
+    assert.deepEqual(rows, results.lq.history);
+  });
+
+  it("exports the one task that is named", () => {
+    const { exported } = runSof(SOURCE, { tasks: ["first"], export: { format: "json" } });
+    assert.equal(JSON.parse(Buffer.from(exported!.content).toString()).values.x.value, 20);
+    assert.deepEqual(
+      runSof(SOURCE, { export: { format: "json" } }).diagnostics.map(({ code }) => code),
+      ["unknown-task"],
+    );
+    assert.deepEqual(
+      runSof(SOURCE, { tasks: ["first"], export: { format: "c" } }).diagnostics.map(({ code }) => code),
+      ["cannot-export"],
+    );
+  });
+
   it("takes any name for a task", () => {
     assert.deepEqual(
       Object.keys(valuesOf(Object.values(runSof("analyze __proto__ { constructor = 1; __proto__ = 2 }").results)[0])),

@@ -41,6 +41,12 @@ describe("completion", () => {
     assert.deepEqual(labels(`${CART}x = c2d(cart, method = "t|")`), ["zoh", "tustin"]);
   });
 
+  it("offers a design's goals, methods and results", () => {
+    assert.ok(labels(`${CART}design d { minimize |`).slice(0, 5).includes("lq"));
+    assert.ok(labels(`${CART}design d { method = "|`).includes("trust-region"));
+    assert.ok(labels(`${CART}design d { plant = cart }\nx = d.|`).includes("closed_loop"));
+  });
+
   it("offers paths, but none outside an untrusted workspace", () => {
     assert.ok(labels('x = load("src/|")').includes("language/"));
     assert.deepEqual(labels('x = load("../|")', { confineTo: [process.cwd()] }), []);
@@ -101,6 +107,7 @@ describe("navigation", () => {
       renamed("t = 1\noptimize o { initial P = t; variable P| = scalar; require P >= t for t in [0, t] }", "X"),
       "t = 1\noptimize o { initial X = t; variable X = scalar; require X >= t for t in [0, t] }",
     );
+    assert.equal(renamed("design lq| { minimize lq }\nx = lq", "first"), "design first { minimize lq }\nx = first");
     assert.equal(renamed("m| = 1\ndesign d { sweep m = 1:3 }", "k"), "k = 1\ndesign d { sweep k = 1:3 }");
   });
 
