@@ -1,9 +1,11 @@
 import type { Builtin } from "./builtin";
+import { commonLyapunovBuiltins } from "./common-lyapunov";
 import { constructionBuiltins } from "./construction";
 import { elementaryBuiltins } from "./elementary";
 import { linearAlgebraBuiltins } from "./linear-algebra";
 import { loadBuiltins } from "./load";
 import { matrixEquationBuiltins } from "./matrix-equations";
+import { normBuiltins } from "./norms";
 import { rearrangementBuiltins } from "./rearrangement";
 import { summaryBuiltins } from "./summaries";
 import { spectrumBuiltins } from "./spectra";
@@ -13,7 +15,9 @@ import { systemBuiltins } from "./systems";
 export const BUILTIN_GROUPS: readonly { readonly title: string; readonly builtins: readonly Builtin[] }[] = [
   { title: "Systems", builtins: systemBuiltins },
   { title: "Files", builtins: loadBuiltins },
+  { title: "Norms and spectra", builtins: normBuiltins },
   { title: "Norms and spectra", builtins: spectrumBuiltins },
+  { title: "Robustness", builtins: commonLyapunovBuiltins },
   { title: "Matrix equations", builtins: matrixEquationBuiltins },
   { title: "Linear algebra", builtins: linearAlgebraBuiltins },
   { title: "Building matrices", builtins: constructionBuiltins },

@@ -1,0 +1,96 @@
+/** The solvers of optim/sdp as methods of the optimize block. */
+import { Matrix } from "../../../linalg/matrix";
+import { labelled } from "../../../optim/monitor";
+import { inexactKyp } from "../../../optim/sdp/kyp/method";
+import type { SdpMethod } from "../../../optim/sdp/method";
+import { interiorPoint, refusal, SDP_METHODS } from "../../../optim/sdp/methods";
+import { ntPredictorCorrector } from "../../../optim/sdp/predictor-corrector/method";
+import { requireDirectStepFits } from "../../../optim/sdp/problem";
+import { exchange } from "../../../optim/sdp/semi-infinite/exchange";
+import { pathFollowing } from "../../../optim/sdp/semi-infinite/path-following";
+import { inputsFirst } from "./graph";
+import { complementaryPairs, lower } from "./lowering";
+import type { Answer, OptimizeMethod, Refusal } from "./method";
+import type { StandardForm } from "./standard-form";
+
+export const SDP_ADAPTERS: readonly OptimizeMethod[] = SDP_METHODS.map(adapt);
+
+/** In the order of preference. Where two can take a problem, the second is tried if the first does not converge. */
+const PREFERRED = [interiorPoint, pathFollowing, exchange, ntPredictorCorrector].map(adapt);
+
+export const automaticSdp: OptimizeMethod = {
+  name: "auto",
+  summary: "Chooses a method that suits the problem.",
+  refuses(form) {
+    const refusals = PREFERRED.map((method) => method.refuses(form));
+    const closest = form.families.length > 0 ? 2 : form.equations.some(({ node }) => node.degree > 1) ? 3 : 0;
+    return refusals.includes(undefined) ? undefined : refusals[closest];
+  },
+  solve(form, options, monitor) {
+    const [first, second] = PREFERRED.filter((method) => !method.refuses(form));
+    const answer = { ...first.solve(form, options, monitor), method: first.name };
+    if (
+      form.families.length === 0 ||
+      !second ||
+      monitor.stopped() ||
+      ["converged", "infeasible"].includes(answer.status)
+    )
+      return answer;
+    const other = second.solve(form, options, labelled(monitor, { phase: second.name }));
+    return { ...other, method: second.name, notes: [`"${first.name}" was tried first, and did not converge.`] };
+  },
+};
+
+function adapt(method: SdpMethod): OptimizeMethod {
+  return {
+    name: method.name,
+    summary: method.summary,
+    refuses(form) {
+      const obstacle = nonlinearity(form, method);
+      if (obstacle) return obstacle;
+      if (method !== inexactKyp)
+        requireDirectStepFits(
+          form.unknowns,
+          form.blocks.map(({ node }) => node.rows),
+        );
+      const reason = form.model.numeric ? refusal(method, lower(form)) : undefined;
+      return reason === undefined ? undefined : { reason };
+    },
+    solve(form, options, monitor): Answer {
+      const problem = lower(form);
+      const solution = method.solve(problem, options, monitor);
+      const reduced = solution.status === "converged" && solution.error > Math.max(options.tolerance ?? 0, 1e-6);
+      return {
+        ...solution,
+        y: problem.complementary
+          ? new Matrix(
+              form.equations.reduce((sum, { entries }) => sum + entries.length, 0),
+              1,
+            )
+          : solution.y,
+        local: problem.smooth !== undefined || problem.families?.some(({ affine }) => !affine),
+        warnings: reduced
+          ? [`The accuracy is reduced: the relative gap or residual is ${solution.error.toPrecision(2)}.`]
+          : [],
+      };
+    },
+  };
+}
+
+/** The first place where a constraint is not affine, unless the method can take that. */
+function nonlinearity(form: StandardForm, method: SdpMethod): Refusal | undefined {
+  const mayBeComplementarity = (): boolean =>
+    method.takes.includes("complementary") &&
+    (form.model.numeric ? complementaryPairs(form) !== undefined : form.objective.degree === 0);
+  const parts = [
+    ...form.blocks,
+    ...(method === pathFollowing ? [] : form.families),
+    ...(mayBeComplementarity() ? [] : form.equations),
+  ];
+  const part = parts.find(({ node }) => node.degree > 1);
+  if (!part) return undefined;
+  const first = inputsFirst([part.node], (node) => node.degree > 1).find(({ range }) => range);
+  const range = first?.range ?? part.source?.range ?? form.model.objective?.range;
+  const cause = first?.degree === 2 ? "this is a product of variables" : "this is not linear in the variables";
+  return { reason: `needs an LMI, and ${cause}`, culprit: range && { code: "not-an-lmi", range } };
+}

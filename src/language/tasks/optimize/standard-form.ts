@@ -1,0 +1,160 @@
+import { Matrix } from "../../../linalg/matrix";
+import { DiagnosticError, errorAt } from "../../diagnostic";
+import type { Range } from "../../syntax/tree";
+import { entriesOf, vectorUnderNorm } from "./convex-operations";
+import { Expansion } from "./expansion";
+import { apply, inputsFirst, type Node, placeOf, type Variable, variableNode } from "./graph";
+import { add, broadcast, number, scale, timesIdentity } from "./linear-operations";
+import type { Constraint, Model } from "./model";
+import { raiseEntries } from "./smooth-operations";
+import { sumOfSquares } from "./terms";
+
+/** node ⪰ 0, for a symmetric node. */
+export interface Inequality {
+  readonly node: Node;
+  /** Absent for a part of the objective. */
+  readonly source?: Constraint;
+  /** Which entry of an entrywise constraint this is. */
+  readonly entry?: number;
+  /** Whether it bounds a norm or the like inside its source. */
+  readonly auxiliary?: boolean;
+}
+
+/** node ⪰ 0 for every index in the interval. */
+export interface IndexedInequality extends Inequality {
+  readonly source: Constraint;
+  readonly interval: readonly [number, number];
+}
+
+/** The listed entries of the node are zero. */
+export interface Equation {
+  readonly node: Node;
+  readonly entries: readonly number[];
+  readonly source: Constraint;
+}
+
+/**
+ * What every method solves: minimise a smooth objective subject to smooth equations and matrix inequalities.
+ * Margins are applied, entrywise constraints split up, and each norm, eigenvalue or maximum replaced by a further
+ * unknown that bounds it. The model's unknowns come first in x.
+ */
+export class StandardForm {
+  readonly objective: Node;
+  readonly equations: Equation[] = [];
+  readonly blocks: Inequality[] = [];
+  readonly families: IndexedInequality[] = [];
+  private readonly bounds: { variable: Variable; of: Node }[] = [];
+  private count: number;
+
+  /** Throws where a function with a kink is used on its wrong side. */
+  constructor(readonly model: Model) {
+    const { objective, constraints } = model;
+    this.count = model.unknowns;
+    this.objective = objective
+      ? this.smooth(scale(objective.node, objective.sense === "minimize" ? 1 : -1), 1, objective.range)
+      : number(0);
+    for (const constraint of constraints) {
+      if (constraint.kind === "equality") this.addEquation(constraint);
+      else this.addInequality(constraint);
+    }
+  }
+
+  get unknowns(): number {
+    return this.count;
+  }
+
+  /** The `initial` values, zero where there is none, with each bound a little above what it bounds. */
+  start(): Matrix {
+    const x = new Matrix(this.count, 1);
+    const write = (variable: Variable, value: Matrix): void =>
+      value.data.forEach((entry, k) => {
+        const place = placeOf(variable, k % value.rows, Math.floor(k / value.rows));
+        if (place >= 0) x.data[place] = entry;
+      });
+    this.model.initial.forEach((value, variable) => write(variable, value));
+    for (const { variable, of } of this.bounds)
+      write(
+        variable,
+        new Expansion(x).value(of).map((value) => 1 + (value + Math.abs(value) / 10 || 0)),
+      );
+    return x;
+  }
+
+  private addEquation(source: Constraint): void {
+    const node = this.smooth(source.slack, 0, source.range, source);
+    const all = Array.from({ length: node.rows * node.cols }, (_, entry) => entry);
+    const entries = source.symmetric ? all.filter((entry) => entry % node.rows <= entry / node.rows) : all;
+    this.equations.push({ node, entries, source });
+  }
+
+  private addInequality(source: Constraint): void {
+    const { kind, smaller, larger, slack, margin, over, range } = source;
+    const margins =
+      kind === "semidefinite"
+        ? timesIdentity(number(margin), slack.rows)
+        : broadcast(number(margin), slack.rows, slack.cols);
+    const tighten = (node: Node): Node => (margin > 0 ? add(node, margins, -1) : node);
+    const push = (inequality: Inequality): unknown =>
+      over
+        ? this.families.push({ ...inequality, source, interval: over.interval })
+        : this.blocks.push({ ...inequality, source });
+
+    // One unknown cannot bound a function for all indices at once, but the other side can.
+    if (over && kind === "entrywise" && smaller.kind === "operation" && smaller.operation.epigraph) {
+      const inputs = smaller.inputs.map((input) => this.smooth(input, 0, range, source));
+      for (const node of smaller.operation.epigraph(inputs, this.smooth(tighten(larger), -1, range, source)))
+        push({ node, auxiliary: true });
+    } else if (kind === "semidefinite") push({ node: this.smooth(tighten(slack), 0, range, source) });
+    else entriesOf(this.smooth(tighten(slack), -1, range, source)).forEach((node, entry) => push({ node, entry }));
+  }
+
+  /**
+   * The node without kinks. `pressure` is 1 if the problem gains when the node falls, −1 if it gains when the node
+   * rises, and 0 if neither is known. A convex function under pressure 1 may be replaced by a bound on it.
+   */
+  private smooth(root: Node, pressure: number, range: Range, source?: Constraint): Node {
+    const order = inputsFirst([root], (node) => node.degree === Infinity);
+    const pressures = new Map([[root, pressure]]);
+    for (const node of order.toReversed()) {
+      node.inputs.forEach((input, k) => {
+        if (node.kind !== "operation" || input.degree < Infinity) return;
+        const passed = (pressures.get(node) ?? 0) * (node.operation.monotony?.(node.inputs, k) ?? 0);
+        pressures.set(input, (pressures.get(input) ?? passed) === passed ? passed : 0);
+      });
+    }
+
+    const replaced = new Map<Node, Node>();
+    for (const node of order) {
+      if (node.kind !== "operation") continue;
+      const inputs = node.inputs.map((input) => replaced.get(input) ?? input);
+      if (node.operation.partials && inputs.every((input, k) => input === node.inputs[k])) continue;
+      let result = apply(node.operation, node.rows, node.cols, inputs);
+      if (node.operation.epigraph && pressures.get(node) === 1 && !node.indexed) {
+        result = this.bound(result);
+        for (const part of node.operation.epigraph(inputs, result))
+          this.blocks.push({ node: part, source, auxiliary: true });
+      } else if (node.operation.epigraph) {
+        if (!vectorUnderNorm(node)) throw misusedKink(node, node.range ?? range, pressures.get(node) === 1);
+        result = raiseEntries(sumOfSquares(inputs[0]), 0.5);
+      }
+      result.range = node.range;
+      replaced.set(node, result);
+    }
+    return replaced.get(root) ?? root;
+  }
+
+  private bound(of: Node): Node {
+    const variable: Variable = { name: "", form: "matrix", rows: of.rows, cols: of.cols, offset: this.count };
+    this.count += of.rows * of.cols;
+    this.bounds.push({ variable, of });
+    return variableNode(variable);
+  }
+}
+
+function misusedKink(node: Node, range: Range, rightSide: boolean): DiagnosticError {
+  const message =
+    rightSide && node.indexed
+      ? "In a `for` constraint this function must stand alone on the smaller side, as in abs(…) <= bound."
+      : "This function has kinks, so it can be pushed one way only: norm, abs, max and lambda_max down, min and lambda_min up. Here the problem does not do that.";
+  return new DiagnosticError(errorAt(range, "nonconvex-use", message));
+}

@@ -1,0 +1,99 @@
+import { NumericalError } from "../../../linalg/errors";
+import { Matrix } from "../../../linalg/matrix";
+import { interrupted, labelled, type Monitor, outOfIterations } from "../../monitor";
+import { totalSize } from "../lmi";
+import type { MethodOptions } from "../method";
+import { NewtonSystem } from "../newton-system";
+import { equalitiesOf, type SdpProblem, type SdpSolution } from "../problem";
+import { type Iterate, Progress } from "../progress";
+import { NtScaling } from "../scaling";
+import { type Units, unitsOf } from "../units";
+import { infeasible, Referee, zeroPoint } from "../verdict";
+import { followPath, type Path, startingSize } from "./algorithm";
+
+export interface PathOptions extends MethodOptions {
+  /** The first slacks and multipliers. The default is a large multiple of the identity. */
+  readonly start?: Pick<Iterate, "S" | "Z">;
+}
+
+const RESTARTS = 3;
+/** Steps shorter than this mean that the start was too small to enclose a solution, or that there is none. */
+const COLLAPSE = 1e-3;
+
+/**
+ * The predictor-corrector method on the optimality conditions of a linear SDP, by the normal equations. When the steps
+ * collapse before the iterates prove infeasibility, it starts again from a point 100 times larger.
+ */
+export function solveSemidefinite(problem: SdpProblem, options: PathOptions, monitor: Monitor): SdpSolution {
+  const { tolerance = 1e-8, maxIterations = 500, step = "long" } = options;
+  const system = new NewtonSystem(problem);
+  const y = system.space?.contradiction(equalitiesOf(problem).b);
+  if (y) return infeasible({ ...zeroPoint(problem), y }, 0, 0);
+
+  const units = unitsOf(problem);
+  const path = centralPath(problem, system, units, monitor);
+  const referee = new Referee(problem, tolerance, monitor, (feasibility) =>
+    solveSemidefinite(feasibility, options, labelled(monitor, { phase: "feasibility" })),
+  );
+  let iteration = 0;
+  for (let restart = 0; restart <= RESTARTS; restart++) {
+    const start = {
+      ...zeroPoint(problem),
+      tau: 1,
+      ...((restart === 0 && options.start) || identities(problem, 100 ** restart)),
+    };
+    const first = restart === 0 && referee.judge(new Progress(problem, units, start), 0);
+    if (first) return first;
+    for (const { point, alpha } of followPath(path, start, step)) {
+      const solution = referee.judge(new Progress(problem, units, point), ++iteration, alpha);
+      if (solution) return solution;
+      if (iteration >= maxIterations) return referee.end(outOfIterations(iteration));
+      if (alpha < COLLAPSE) break;
+    }
+    if (monitor.stopped()) return referee.end(interrupted(iteration));
+    const ending = referee.stall(iteration);
+    if (ending.status !== "stopped") return ending;
+  }
+  return referee.stall(iteration);
+}
+
+function identities({ c, blocks }: SdpProblem, factor: number): Pick<Iterate, "S" | "Z"> {
+  const squares = new Float64Array(c.rows);
+  for (const block of blocks) block.forEach((k, i, j, value) => (squares[k] += (i === j ? 1 : 2) * value ** 2));
+  const eta = startingSize(totalSize(blocks), [
+    ...Array.from(squares, (sum, k) => ({ constant: Math.abs(c.data[k]), norm: Math.sqrt(sum) })),
+    ...blocks.map((block) => ({ constant: block.constant.maxAbs(), norm: 1 })),
+  ]);
+  const S = blocks.map((block) => Matrix.identity(block.size).scale(factor * eta));
+  return { S, Z: S };
+}
+
+function centralPath(problem: SdpProblem, system: NewtonSystem, units: Units, monitor: Monitor): Path<Iterate> {
+  return {
+    scalings: ({ S, Z }) => S.map((block, b) => NtScaling.of(block, Z[b])),
+    step(point, scalings, centring, residuals) {
+      const progress = new Progress(problem, units, point);
+      const share = residuals === "remove" ? 1 : 0;
+      const solve = system.factor(scalings, () => monitor.stopped());
+      if (!solve) throw new NumericalError("no-convergence", "The run was stopped.");
+      const slack = progress.slack.map((block) => block.scale(share));
+      const { dx, dy, dS, dZ } = solve(
+        {
+          dual: progress.dual.scale(share),
+          equality: progress.equality.scale(share),
+          slack: slack.map((block, b) => scalings[b].scale(block)),
+          centring,
+        },
+        (error) => progress.dualError(error) <= 1e-12 + 1e-6 * progress.stationarity,
+      );
+      const reach = (alpha: number): Iterate => ({
+        x: point.x.add(dx, alpha),
+        y: point.y.add(dy, alpha),
+        S: point.S.map((block, b) => block.add(problem.blocks[b].linear(dx).add(slack[b]), alpha)),
+        Z: point.Z.map((block, b) => block.add(scalings[b].unscale(dZ[b]), alpha)),
+        tau: 1,
+      });
+      return { dS, dZ, reach };
+    },
+  };
+}
