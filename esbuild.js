@@ -1,12 +1,16 @@
 // Builds the bundles in dist/. Name some (`node esbuild.js cli worker`) to build only those.
+const { writeFileSync } = require("node:fs");
+const { join } = require("node:path");
 const esbuild = require("esbuild");
 const { buildKernels } = require("./scripts/build-kernels");
+const { notices } = require("./scripts/notices");
 
 const node = { platform: "node", format: "cjs", target: "node20" };
 
 const bundles = {
   cli: { ...node, entryPoints: ["src/cli/main.ts"], banner: { js: "#!/usr/bin/env node" } },
   worker: { ...node, entryPoints: ["src/runner/worker.ts"] },
+  hdf5: { ...node, entryPoints: ["src/formats/mat/hdf5.ts"] },
   server: { ...node, entryPoints: ["src/server/main.ts"] },
   hdf5: { ...node, entryPoints: ["src/formats/mat/hdf5.ts"] },
   extension: { ...node, entryPoints: ["src/extension/main.ts"], external: ["vscode"] },
@@ -22,7 +26,12 @@ const bundles = {
 async function build(names) {
   await buildKernels();
   const common = { absWorkingDir: __dirname, bundle: true, minify: !process.env.SOF_DEBUG, logLevel: "warning" };
-  await Promise.all(names.map((name) => esbuild.build({ ...common, ...bundles[name], outfile: `dist/${name}.js` })));
+  const built = await Promise.all(
+    names.map((name) => esbuild.build({ ...common, ...bundles[name], outfile: `dist/${name}.js`, metafile: true })),
+  );
+  if (names.length < Object.keys(bundles).length) return;
+  const metafiles = built.map(({ metafile }) => metafile);
+  writeFileSync(join(__dirname, "dist", "NOTICES.txt"), notices(__dirname, metafiles));
 }
 
 const names = process.argv.slice(2);
