@@ -54,6 +54,8 @@ export default tseslint.config(
       "@typescript-eslint/consistent-type-imports": ["error", { fixStyle: "inline-type-imports" }],
     },
   },
+  // AssemblyScript has no `import type`.
+  { files: ["src/linalg/kernels/assembly/**"], rules: { "@typescript-eslint/consistent-type-imports": "off" } },
   ...layerRules,
   {
     files: ["webview/**/*.ts"],

@@ -53,6 +53,8 @@ export interface Plot {
 
 export interface Table {
   title: string;
+  /** Shows the table beside the plots of this group. */
+  group?: string;
   columns: string[];
   rows: (string | number)[][];
 }

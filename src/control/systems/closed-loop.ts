@@ -64,8 +64,17 @@ export function effectiveGain(F: Matrix, D: Matrix): Matrix {
 
 /** The loop under u = +K y, from w to z. Its states are the plant's, then the controller's. */
 export function closeLoop(plant: Plant, controller: StateSpace): StateSpace {
-  const { A, B, C, D, B1, C1, D11, D12, D21, Ts } = augmentPlant(plant, controller.A.rows);
-  const F = effectiveGain(controllerMatrix(controller), D);
-  const [FC, FD] = [F.mul(C), F.mul(D21)];
-  return { A: A.add(B.mul(FC)), B: B1.add(B.mul(FD)), C: C1.add(D12.mul(FC)), D: D11.add(D12.mul(FD)), Ts };
+  const augmented = augmentPlant(plant, controller.A.rows);
+  return closeWithGain(augmented, effectiveGain(controllerMatrix(controller), augmented.D));
+}
+
+/** The loop under a gain that acts on y − D u. A feedthrough that the gain cancels up to rounding is exactly zero. */
+export function closeWithGain({ A, B, C, B1, C1, D11, D12, D21, Ts }: Plant, F: Matrix): StateSpace {
+  const FC = F.mul(C);
+  const loop = { A: A.add(B.mul(FC)), B: B1, C: C1.add(D12.mul(FC)), D: D11, Ts };
+  if (D21.maxAbs() === 0) return loop;
+  const FD = F.mul(D21);
+  const D = D11.add(D12.mul(FD));
+  const cancelled = D.norm() <= 1e-13 * (D11.norm() + D12.norm() * F.norm() * D21.norm());
+  return { ...loop, B: B1.add(B.mul(FD)), D: cancelled ? D.scale(0) : D };
 }

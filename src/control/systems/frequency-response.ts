@@ -1,6 +1,6 @@
 import { type Complex, ComplexMatrix } from "../../linalg/complex";
-import { complexSingularValues } from "../../linalg/complex-svd";
 import { ShiftedSolver } from "../../linalg/shifted-solver";
+import { norm2 } from "../../linalg/svd";
 import { continuousPole } from "./stability";
 import type { StateSpace } from "./types";
 
@@ -32,8 +32,8 @@ export class FrequencyResponse {
 
   /** The largest singular value. */
   gain(frequency: number): number {
-    const G = this.at(frequency);
-    return Math.min(G.rows, G.cols) <= 1 ? G.norm() : complexSingularValues(G)[0];
+    const { D, Ts } = this.system;
+    return frequency === Infinity ? norm2(D) : this.solver.gain(boundaryPoint(frequency, Ts), D).value;
   }
 }
 

@@ -1,0 +1,131 @@
+/** `sof check`, `sof run` and `sof export`. */
+import { existsSync, readFileSync, statSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { decodeText } from "../formats/text";
+import { hasErrors } from "../language/diagnostic";
+import { MAX_SOURCE_LENGTH } from "../language/limits";
+import type { ExportedFile, RunOutput, TaskResult } from "../language/result";
+import { InputError } from "../linalg/errors";
+import { Solver } from "../runner/solver";
+import { writeFileWhole } from "../runner/write-file";
+import type { FileCommand } from "./options";
+import { Progress } from "./progress";
+import { diagnosticText, printable, resultText } from "./text";
+
+/** No encoding needs more bytes than this for a character. */
+const MAX_BYTES_PER_CHARACTER = 4;
+
+/** Gives the exit status. */
+export async function runFileCommand(command: FileCommand): Promise<number> {
+  let source = "";
+  let output: RunOutput;
+  try {
+    if (
+      command.output !== undefined &&
+      !command.force &&
+      existsSync(command.output) &&
+      statSync(command.output).isFile()
+    ) {
+      throw new InputError(
+        "file-exists",
+        `${command.output} exists already. Add --force to replace it, or choose another --output.`,
+      );
+    }
+    source = readSource(command.file);
+    output = await compute(command, source);
+    if (output.exported) await deliver(output.exported, command);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    const diagnostic = {
+      severity: "error",
+      code: error.code,
+      message: error.message,
+      range: { start: 0, end: 0 },
+      line: 1,
+      column: 1,
+    } as const;
+    output = { format: 1, diagnostics: [diagnostic], results: {} };
+  }
+  print(command, source, output);
+  if (hasErrors(output.diagnostics)) return 2;
+  return Object.values(output.results).every(hasAnswer) ? 0 : 1;
+}
+
+function readSource(file: string): string {
+  try {
+    const stats = statSync(file);
+    if (stats.size > MAX_BYTES_PER_CHARACTER * MAX_SOURCE_LENGTH || stats.isCharacterDevice()) {
+      throw new InputError(
+        "too-large",
+        `A .sof file may have ${MAX_SOURCE_LENGTH} characters. Put large matrices in a data file and use load.`,
+      );
+    }
+    return decodeText(readFileSync(file));
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    const { code = "", message } = error as NodeJS.ErrnoException;
+    const causes: Record<string, string> = {
+      ENOENT: "it does not exist. Check the path",
+      EISDIR: "it is a folder. Name a .sof file in it",
+      EACCES: "permission is denied",
+    };
+    throw new InputError("cannot-read", `${file} cannot be read: ${causes[code] ?? message}.`);
+  }
+}
+
+/** The work runs in a thread, so that Ctrl-C can end it and still print the best result. */
+async function compute({ command, file, threads, request: choices }: FileCommand, source: string): Promise<RunOutput> {
+  const solver = new Solver({ workerPath: join(__dirname, "worker.js"), threads });
+  const request = { ...choices, source, directory: dirname(resolve(file)) };
+  const progress = new Progress();
+  const run = command === "check" ? solver.check(request) : solver.run(request, (event) => progress.show(event));
+  if (command !== "check") process.once("SIGINT", run.cancel).once("SIGTERM", run.cancel);
+  const output = await run.output;
+  progress.clear();
+  return output;
+}
+
+async function deliver(
+  { content, extension, warnings }: ExportedFile,
+  { output, force, json }: FileCommand,
+): Promise<void> {
+  for (const warning of warnings) process.stderr.write(printable(`warning: ${warning}\n`));
+  if (output !== undefined)
+    return writeFileWhole(output, content, { overwrite: force || (existsSync(output) && !statSync(output).isFile()) });
+  if (json || (extension === "mat" && process.stdout.isTTY))
+    throw new InputError("cannot-write", "This export needs a file. Give --output PATH.");
+  process.stdout.write(content);
+}
+
+function print({ command, file, json }: FileCommand, source: string, { diagnostics, results }: RunOutput): void {
+  if (json) {
+    const listed = diagnostics.map(({ severity, code, message, line, column }) => ({
+      severity,
+      code,
+      message,
+      line,
+      column,
+    }));
+    const named = (_key: string, x: unknown): unknown =>
+      typeof x !== "number" || Number.isFinite(x) ? x : Number.isNaN(x) ? "nan" : x > 0 ? "inf" : "-inf";
+    process.stdout.write(`${JSON.stringify({ format: 1, diagnostics: listed, results }, named)}\n`);
+    return;
+  }
+  const lines = diagnostics.length > 0 ? source.split(/\r\n?|\n/) : [];
+  const write = (stream: NodeJS.WriteStream, text: string): boolean => stream.write(printable(`${text}\n`));
+  for (const diagnostic of diagnostics)
+    write(command === "check" ? process.stdout : process.stderr, diagnosticText(file, lines, diagnostic));
+  const shown = Object.entries(results).filter(([, result]) => command === "run" || result.status !== "converged");
+  if (shown.length > 0)
+    write(command === "run" ? process.stdout : process.stderr, shown.map((entry) => resultText(...entry)).join("\n\n"));
+  else if (diagnostics.length === 0 && command === "check") write(process.stdout, `${file}: no problems.`);
+  else if (diagnostics.length === 0 && command === "run")
+    write(process.stderr, `${file} has no design, analyze or optimize block to run.`);
+}
+
+/** A run that a limit stopped still has an answer if it kept a valid point. */
+function hasAnswer(result: TaskResult): boolean {
+  if (result.status !== "stopped") return result.status === "converged";
+  if (result.kind === "design") return result.certificate?.requirements.every(({ met }) => met) ?? false;
+  return Object.keys((result.kind === "analyze" ? result.values : result.variables) ?? {}).length > 0;
+}

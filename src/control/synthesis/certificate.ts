@@ -1,0 +1,130 @@
+/** Recomputes everything that is claimed of a controller, from the controller alone and with no solver's code. */
+import type { Complex } from "../../linalg/complex";
+import { eigenvalues } from "../../linalg/eigen";
+import { attempt } from "../../linalg/errors";
+import { LyapunovSolver } from "../../linalg/lyapunov";
+import { Matrix } from "../../linalg/matrix";
+import { hinfNorm } from "../norms/hinf";
+import { closeLoop } from "../systems/closed-loop";
+import { dampingOf, isStable, spectralAbscissa, spectralRadius } from "../systems/stability";
+import { asPlant, performanceChannel } from "../systems/state-space";
+import type { Plant, StateSpace } from "../systems/types";
+import type { Controller, Criterion, DesignProblem, Goal, Requirement } from "./problem";
+
+export interface Measurement {
+  readonly value: number;
+  /** Where a gain peaks, in rad/s. */
+  readonly frequency?: number;
+  /** The relative residual of the Lyapunov equation behind the value. */
+  readonly residual?: number;
+}
+
+export interface Certificate {
+  /** Whether the loop is well posed and stable with every model. */
+  readonly stable: boolean;
+  /** The closed-loop poles of each model; none if its loop is ill posed. */
+  readonly poles: readonly Complex[][];
+  /** The worst spectral abscissa, or in discrete time the worst spectral radius. */
+  readonly spectralBound: number;
+  /** Only a stable loop is measured. */
+  readonly objective?: Measurement;
+  readonly requirements: readonly {
+    readonly requirement: Requirement;
+    readonly value: number;
+    readonly met: boolean;
+  }[];
+  /** Stable, with every requirement met and a finite objective. */
+  readonly valid: boolean;
+}
+
+/** The accuracy to which goals are computed, and so to which a requirement can be said to hold. */
+const ACCURACY = 1e-9;
+
+export function certify({ plants, objective, requirements }: DesignProblem, controller: Controller): Certificate {
+  const loops = plants.map((plant) => attempt(() => withPoles(closeLoop(asPlant(plant), controller))));
+  const stable = loops.every((loop) => loop && isStable(loop.A, loop.Ts, loop.poles));
+  const poles = loops.map((loop) => loop?.poles ?? []);
+  const spectralBound = loops.includes(undefined) ? Infinity : boundOf(poles.flat(), controller.Ts);
+  if (!stable) return { stable, poles, spectralBound, requirements: [], valid: false };
+
+  const worst = (criterion: Criterion): Measurement =>
+    (criterion.plants ?? plants)
+      .map((plant) => attempt(() => measure(criterion.goal, plant, controller)) ?? { value: Infinity })
+      .reduce((a, b) => (b.value > a.value ? b : a));
+  const checks = requirements.map((requirement) => {
+    const { value } = worst(requirement);
+    return { requirement, value, met: value <= requirement.bound + ACCURACY * Math.abs(requirement.bound) };
+  });
+  const achieved = objective && worst(objective);
+  const valid = checks.every(({ met }) => met) && (achieved?.value ?? 0) < Infinity;
+  return { stable, poles, spectralBound, objective: achieved, requirements: checks, valid };
+}
+
+function withPoles(system: StateSpace): StateSpace & { poles: Complex[] } {
+  return { ...system, poles: eigenvalues(system.A) };
+}
+
+function boundOf(poles: readonly Complex[], Ts: number): number {
+  return Ts > 0 ? spectralRadius(poles) : spectralAbscissa(poles);
+}
+
+function measure(goal: Goal, plant: Plant, controller: Controller): Measurement {
+  const { Ts } = plant;
+  const loopMatrix = (): Matrix => closeLoop(asPlant(plant), controller).A;
+  switch (goal.kind) {
+    case "lq":
+      return lqCost(goal, plant, controller);
+    case "h2":
+      return h2(performanceChannel(plant, goal.channel), controller);
+    case "hinf": {
+      const { gain, frequency } = hinfNorm(closeLoop(performanceChannel(plant, goal.channel), controller), {
+        band: goal.band,
+      });
+      return { value: gain, frequency };
+    }
+    case "abscissa":
+      return { value: boundOf(eigenvalues(loopMatrix()), Ts) };
+    case "damping":
+      return { value: -Math.min(1, ...eigenvalues(loopMatrix()).map((pole) => dampingOf(pole, Ts).ratio)) };
+    case "controller-abscissa":
+      return { value: boundOf(eigenvalues(controller.A), Ts) };
+    default:
+      throw new TypeError(`The goal ${goal.kind} has no certificate.`);
+  }
+}
+
+/** The plant whose w sets the state, and whose z is [x; u]. */
+export function stateAndControl(plant: Plant): Plant {
+  const [n, nu, O] = [plant.A.rows, plant.B.cols, Matrix.zeros];
+  const I = Matrix.identity(n);
+  return {
+    ...plant,
+    B1: I,
+    C1: Matrix.vcat(I, O(nu, n)),
+    D11: O(n + nu, n),
+    D12: Matrix.vcat(O(n, nu), Matrix.identity(nu)),
+    D21: O(plant.C.rows, n),
+  };
+}
+
+function lqCost({ Q, R, V }: Extract<Goal, { kind: "lq" }>, plant: Plant, controller: Controller): Measurement {
+  const { A, B, C, Ts } = closeLoop(stateAndControl(plant), controller);
+  const { S, residual } = costMatrix(A, C.tmul(Matrix.blockDiagonal(Q, R).mul(C)), Ts);
+  return { value: B.tmul(S).mul(B).dot(V), residual };
+}
+
+function h2(plant: Plant, controller: Controller): Measurement {
+  const { A, B, C, D, Ts } = closeLoop(plant, controller);
+  if (Ts === 0 && D.maxAbs() > 0) return { value: Infinity };
+  const { S, residual } = costMatrix(A, C.tmul(C), Ts);
+  return { value: Math.sqrt(Math.max(0, S.mul(B).dot(B)) + (Ts > 0 ? D.dot(D) : 0)), residual };
+}
+
+/** The solution of the adjoint Lyapunov equation; the solvers take their values from the other one. */
+function costMatrix(A: Matrix, weight: Matrix, Ts: number): { S: Matrix; residual: number } {
+  const S = new LyapunovSolver(A, Ts > 0).solveAdjoint(weight);
+  const SA = S.mul(A);
+  const terms = Ts > 0 ? [A.tmul(SA), S.scale(-1), weight] : [SA.T, SA, weight];
+  const size = terms.reduce((sum, term) => sum + term.norm(), 0);
+  return { S, residual: size && terms.reduce((sum, term) => sum.add(term)).norm() / size };
+}

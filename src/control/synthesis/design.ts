@@ -1,0 +1,126 @@
+import { InputError } from "../../linalg/errors";
+import type { Monitor, Outcome } from "../../optim/monitor";
+import { type Certificate, certify } from "./certificate";
+import { lowerBound } from "./lower-bound";
+import { applicableMethods, DESIGN_METHODS } from "./methods";
+import { findObstruction } from "./obstructions/index";
+import type { Candidate, Controller, DesignMethod, DesignOptions, DesignProblem, Goal } from "./problem";
+
+/** A verified result. It has a controller only if that stabilises every model. */
+export interface Design extends Outcome {
+  readonly method: string;
+  readonly controller?: Controller;
+  readonly certificate?: Certificate;
+  /** What no controller of any order can beat. */
+  readonly lowerBound?: { readonly value: number; readonly source: string };
+  readonly warnings: readonly string[];
+}
+
+export const DEFAULT_DESIGN_OPTIONS: DesignOptions = { seed: 1, effort: 1 };
+
+/** Solves the problem by the named method, and verifies the answer. */
+export function design(problem: DesignProblem, methodName: string, options: DesignOptions, monitor: Monitor): Design {
+  const method = methodFor(problem, methodName);
+  return verify(problem, { method: method.name, ...method.solve(problem, options, monitor) }, monitor);
+}
+
+/** The named method, or an error that names the ones that can take the problem. */
+export function methodFor(problem: DesignProblem, name: string): DesignMethod {
+  const method = DESIGN_METHODS.find((candidate) => candidate.name === name);
+  const refusal = method ? method.refuses(problem) : "is not a design method";
+  if (method && refusal === undefined) return method;
+  const others = applicableMethods(problem).map((other) => `"${other}"`);
+  throw new InputError(
+    "method-not-applicable",
+    `"${name}" ${refusal}. These can take this problem: ${others.join(", ")}.`,
+    "method",
+  );
+}
+
+/** Turns a method's word into a result: nothing but the controller is taken on trust. */
+export function verify(problem: DesignProblem, candidate: Candidate, monitor: Monitor): Design {
+  const { controller, iterations, method = "auto", warnings = [] } = candidate;
+  const certificate = controller && certify(problem, controller);
+  const common = { method, iterations, warnings };
+
+  if (!certificate?.stable) {
+    if (monitor.stopped())
+      return { ...common, status: "stopped", message: "The run was stopped before it found a stabilising controller." };
+    const obstruction = findObstruction(problem);
+    if (obstruction)
+      return { ...common, warnings: [], status: "infeasible", message: `Proved impossible: ${obstruction.message}` };
+    return { ...common, status: "failed", message: notFound(problem, candidate, certificate) };
+  }
+  if (!certificate.valid)
+    return { ...common, controller, certificate, ...missed(problem, candidate, certificate, monitor) };
+
+  const achieved = certificate.objective?.value;
+  const bound = achieved === undefined ? undefined : lowerBound(problem, achieved, monitor);
+  const status = candidate.status === "converged" ? "converged" : "stopped";
+  return { ...common, status, message: candidate.message, controller, certificate, lowerBound: bound };
+}
+
+/** Goals of which more is better are held negated. This gives the figure as the user knows it, and back. */
+export function asWritten(goal: Goal, value: number): number {
+  return isMaximised(goal) ? -value : value;
+}
+
+export function isMaximised({ kind }: Pick<Goal, "kind">): boolean {
+  return kind === "damping" || kind === "stability-radius";
+}
+
+function figure(value: number): string {
+  return String(Number(value.toPrecision(5)));
+}
+
+function notFound({ plants }: DesignProblem, candidate: Candidate, nearest: Certificate | undefined): string {
+  const tried = candidate.status === "converged" ? "The controller does not stabilise the loop." : candidate.message;
+  const measure = plants[0].Ts > 0 ? "radius" : "abscissa";
+  const near =
+    nearest && !tried?.includes(measure)
+      ? `The nearest loop had a spectral ${measure} of ${figure(nearest.spectralBound)}.`
+      : undefined;
+  return [tried, near, tried?.includes("prov") ? undefined : "This does not prove that none exists."]
+    .filter(Boolean)
+    .join(" ");
+}
+
+/** The verdict on a stable loop that misses a requirement, or has an infinite objective. */
+function missed(
+  problem: DesignProblem,
+  candidate: Candidate,
+  certificate: Certificate,
+  monitor: Monitor,
+): Pick<Outcome, "status" | "message"> {
+  const misses = certificate.requirements.filter(({ met }) => !met);
+  if (misses.length === 0) {
+    return {
+      status: "failed",
+      message: candidate.message ?? `${problem.objective?.label} is infinite for every controller found.`,
+    };
+  }
+  const list = misses
+    .map(
+      ({ requirement: { label, goal, bound }, value }) =>
+        `${label} is ${figure(asWritten(goal, value))}, which misses ${figure(asWritten(goal, bound))} by ${figure(value - bound)}`,
+    )
+    .join("; ");
+  if (monitor.stopped())
+    return { status: "stopped", message: `The run was stopped before it met every requirement: ${list}.` };
+
+  for (const { requirement, value } of misses.filter((miss) => miss.value < Infinity)) {
+    const bound = lowerBound({ ...problem, objective: requirement, requirements: [] }, value, monitor);
+    if (bound && bound.value > requirement.bound) {
+      const proof = `no controller brings ${requirement.label} below ${figure(bound.value)}`;
+      return {
+        status: "infeasible",
+        message: `Proved impossible: ${proof}. At the nearest controller found, ${list}. Relax the requirement.`,
+      };
+    }
+  }
+  const advice = "Relax a requirement, or raise order or effort. This does not prove that they cannot be met.";
+  return {
+    status: "failed",
+    message: `No controller was found that meets every requirement. At the nearest one, ${list}. ${advice}`,
+  };
+}

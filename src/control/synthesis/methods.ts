@@ -1,0 +1,28 @@
+import { lqSearchMethod, newtonMethod, sqpAugmentedLagrangianMethod, trustRegionMethod } from "./lq/methods";
+import type { DesignMethod, DesignProblem } from "./problem";
+import { generalSearchMethod } from "./auto/search";
+
+/** The classical LQ problem is smooth and has a search of its own. The general search takes all else. */
+const autoMethod: DesignMethod = {
+  name: "auto",
+  summary: "Races seeded starts with the solvers that suit the problem, and polishes the best.",
+  refuses: (problem) => generalSearchMethod.refuses(problem),
+  solve(problem, options, monitor) {
+    if (lqSearchMethod.refuses(problem) === undefined && options.slack === undefined) {
+      const candidate = lqSearchMethod.solve(problem, options, monitor);
+      if (candidate.controller) return candidate;
+    }
+    return generalSearchMethod.solve(problem, options, monitor);
+  },
+};
+
+export const DESIGN_METHODS: readonly DesignMethod[] = [
+  autoMethod,
+  trustRegionMethod,
+  newtonMethod,
+  sqpAugmentedLagrangianMethod,
+];
+
+export function applicableMethods(problem: DesignProblem): string[] {
+  return DESIGN_METHODS.filter((method) => method.refuses(problem) === undefined).map(({ name }) => name);
+}

@@ -1,0 +1,22 @@
+import type { Criterion } from "../../../control/synthesis/problem";
+import type { Plant } from "../../../control/systems/types";
+import type { Arguments, Signature } from "../../builtins/builtin";
+
+/** The sizes of the plant, as far as they are known while the user types. */
+export interface PlantSizes {
+  readonly states?: number;
+  readonly inputs?: number;
+  readonly outputs?: number;
+}
+
+export interface GoalContext {
+  readonly sizes: PlantSizes;
+  /** The models. If they are not known yet this ends the reading quietly, so check the arguments first. */
+  plants(): readonly Plant[];
+}
+
+/** A word that can follow `minimize`, `maximize` or `require`. */
+export interface GoalDefinition extends Signature {
+  /** A goal that brings its own `bound` can be required without a comparison. */
+  read(args: Arguments, context: GoalContext): Omit<Criterion, "label"> & { readonly bound?: number };
+}

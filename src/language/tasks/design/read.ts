@@ -1,0 +1,117 @@
+import { methodFor } from "../../../control/synthesis/design";
+import type { Criterion, DesignOptions, DesignProblem } from "../../../control/synthesis/problem";
+import type { Plant } from "../../../control/systems/types";
+import { InputError } from "../../../linalg/errors";
+import type { Arguments } from "../../builtins/builtin";
+import type { Scope } from "../../scope";
+import { shapeOf } from "../../shapes";
+import type { Block, Range } from "../../syntax/tree";
+import { plantsFrom, systemFrom } from "../../systems";
+import { systemValue, Unavailable, type Value } from "../../values";
+import { readSettings, type Settings } from "../settings";
+import { readCriteria } from "./criteria";
+import type { PlantSizes } from "./goal-definition";
+import { DESIGN_KEYS } from "./keys";
+import { readControllerForm } from "./structure";
+
+export interface SolverChoice {
+  readonly method: string;
+  readonly options: DesignOptions;
+  /** In seconds. */
+  readonly timeLimit?: number;
+}
+
+/** A design block with all its values known. */
+export interface DesignSpec extends SolverChoice {
+  readonly problem: DesignProblem;
+  readonly settings: Settings;
+  /** Where the goal of each criterion is written. */
+  readonly ranges: ReadonlyMap<Criterion, Range>;
+}
+
+export interface DesignReading {
+  readonly sizes: PlantSizes & { Ts?: number };
+  /** Absent after an error, or while a value is unknown. */
+  readonly spec?: DesignSpec;
+}
+
+const MAX_EFFORT = 1000;
+const MAX_STARTS = 10_000;
+
+/** Checks a design block and reads as much of it as is known. */
+export function readDesign(
+  block: Block,
+  scope: Scope,
+  overrides: { order?: number; method?: string } = {},
+): DesignReading {
+  const settings = readSettings(block, DESIGN_KEYS, scope, ["objective", "require", "sweep"]);
+  const { args } = settings;
+  const sizes = args.has("plant") ? args.guard(() => readSizes(args.value("plant")), "plant") : undefined;
+  const plants = sizes && args.guard(() => plantsFrom(args.value("plant"), "plant"), "plant");
+  const knownPlants = (): readonly Plant[] => {
+    if (!plants) throw new Unavailable();
+    return plants;
+  };
+
+  const criteria = readCriteria(block, scope, { sizes: sizes ?? {}, plants: knownPlants });
+  const form = readControllerForm(args, sizes ?? {}, overrides.order);
+  const choice = readSolverChoice(args);
+  if (!plants || !criteria || !form || !choice || !settings.sound) return { sizes: sizes ?? {} };
+
+  const problem: DesignProblem = {
+    plants,
+    ...form,
+    objective: criteria.objective,
+    requirements: criteria.requirements,
+  };
+  const method = args.guard(() => methodFor(problem, overrides.method ?? choice.method).name);
+  return {
+    sizes,
+    spec: method === undefined ? undefined : { ...choice, method, problem, settings, ranges: criteria.ranges },
+  };
+}
+
+function readSizes(value: Value): PlantSizes & { Ts?: number } {
+  const pending = value.kind === "unknown" && value.shape?.kind === "system";
+  const shape = shapeOf(
+    pending ? value : value.kind === "models" ? systemValue(value.plants[0]) : systemFrom(value, "plant"),
+  );
+  if (shape?.kind !== "system") throw new Unavailable();
+  if (shape.inputs !== 0 && shape.outputs !== 0) return shape;
+  const lack = shape.inputs === 0 ? "no control input. Give it B" : "no measurement. Give it C";
+  throw new InputError("invalid-value", `There is no loop to close: the plant has ${lack}.`, "plant");
+}
+
+export function readSolverChoice(args: Arguments): SolverChoice | undefined {
+  let sound = true;
+  const read = <T>(key: string, reader: () => T): T | undefined => {
+    const value = args.has(key) ? args.guard(reader, key) : undefined;
+    sound &&= value !== undefined || !args.has(key);
+    return value;
+  };
+  const ranged = (
+    key: string,
+    kind: "number" | "count",
+    fits: (x: number) => boolean,
+    expected: string,
+  ): number | undefined =>
+    read(key, () => {
+      const x = args[kind](key);
+      if (fits(x)) return x;
+      throw new InputError("invalid-value", `${key} must be ${expected}, not ${x}.`, key);
+    });
+
+  const formulation = read("formulation", () => args.text("formulation"));
+  const options: DesignOptions = {
+    seed: read("seed", () => args.count("seed")) ?? args.scope.seed,
+    effort: ranged("effort", "number", (x) => x >= 0 && x <= MAX_EFFORT, `between 0 and ${MAX_EFFORT}`) ?? 1,
+    starts: ranged("starts", "count", (x) => x >= 1 && x <= MAX_STARTS, `between 1 and ${MAX_STARTS}`),
+    tolerance: ranged("tolerance", "number", (x) => x > 0, "positive"),
+    maxIterations: read("max_iterations", () => args.count("max_iterations")),
+    slack: ranged("slack", "number", (x) => x >= 0, "0 or more"),
+    formulation: formulation === undefined ? undefined : ["cost", "P3"].includes(formulation) ? "cost" : "covariance",
+  };
+  const method = read("method", () => args.text("method")) ?? "auto";
+  const timeLimit = ranged("time_limit", "number", (x) => x > 0, "a positive number of seconds");
+  return sound ? { method, options, timeLimit } : undefined;
+}

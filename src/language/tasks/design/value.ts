@@ -1,0 +1,109 @@
+import type { Design } from "../../../control/synthesis/design";
+import type { Controller, DesignProblem } from "../../../control/synthesis/problem";
+import { asWritten } from "../../../control/synthesis/design";
+import { stateAndControl } from "../../../control/synthesis/certificate";
+import { closeLoop, controllerMatrix } from "../../../control/systems/closed-loop";
+import { asPlant, hasPerformanceChannel } from "../../../control/systems/state-space";
+import type { Plant } from "../../../control/systems/types";
+import { Matrix } from "../../../linalg/matrix";
+import { symmetricFunction } from "../../../linalg/symmetric-eigen";
+import { plantJson } from "../../json";
+import type { Json } from "../../result";
+import { type LanguageObject, matrixValue, numberValue, type Shape, systemValue, type Value } from "../../values";
+import type { PlantSizes } from "./goal-definition";
+
+/** What a design's name means to later tasks. Where a system is expected, it stands for its controller. */
+export class DesignValue implements LanguageObject {
+  readonly description = "a design";
+
+  constructor(
+    readonly problem: DesignProblem,
+    readonly controller: Controller,
+    private readonly design: Pick<Design, "certificate" | "lowerBound">,
+  ) {}
+
+  static of(value: Value): DesignValue | undefined {
+    return value.kind === "object" && value.object instanceof DesignValue ? value.object : undefined;
+  }
+
+  asPlant(): Plant {
+    const { names } = this.problem.plants[0];
+    return { ...asPlant(this.controller), names: { inputs: names?.outputs, outputs: names?.inputs } };
+  }
+
+  toJson(): Json {
+    return plantJson(this.asPlant());
+  }
+
+  fields(): ReadonlyMap<string, Value> {
+    const { problem, controller, design } = this;
+    const plant = observedPlant(problem, 0);
+    const names = { inputs: plant.names?.disturbances, outputs: plant.names?.performance };
+    const gain = matrixValue(controllerMatrix(controller));
+    const achieved = design.certificate?.objective;
+    const fields = new Map<string, Value>([
+      ["controller", systemValue(this.asPlant())],
+      ["closed_loop", systemValue({ ...asPlant(closeLoop(plant, controller)), names })],
+      ["plant", systemValue(problem.plants[0])],
+      ["gain", gain],
+      ["F", gain],
+    ]);
+    if (achieved && problem.objective)
+      fields.set("objective", numberValue(asWritten(problem.objective.goal, achieved.value)));
+    if (design.lowerBound) fields.set("lower_bound", numberValue(design.lowerBound.value));
+    if (controller.pid) {
+      for (const term of ["Kp", "Ki", "Kd"] as const) fields.set(term, matrixValue(controller.pid[term]));
+      fields.set("Tf", numberValue(controller.pid.Tf));
+    }
+    return fields;
+  }
+}
+
+/** The shape of a design that has not run. Its fields are those that a run may give. */
+export function designShape({ inputs, outputs, Ts }: PlantSizes & { Ts?: number }, problem?: DesignProblem): Shape {
+  const order = problem?.structure.kind === "state-space" ? problem.structure.order : undefined;
+  const plus = (size?: number): number | undefined =>
+    size === undefined || order === undefined ? undefined : size + order;
+  const number: Shape = { kind: "matrix", rows: 1, cols: 1 };
+  const gain: Shape = { kind: "matrix", rows: plus(inputs), cols: plus(outputs) };
+  const term: Shape = { kind: "matrix", rows: inputs, cols: outputs };
+  const fields: Record<string, Shape> = {
+    controller: { kind: "system", states: order, inputs: outputs, outputs: inputs, Ts },
+    closed_loop: { kind: "system", states: plus(problem?.plants[0].A.rows), Ts },
+    plant: { kind: "system", states: problem?.plants[0].A.rows, inputs, outputs, Ts },
+    gain,
+    F: gain,
+    objective: number,
+    lower_bound: number,
+    ...(order === undefined && { Kp: term, Ki: term, Kd: term, Tf: number }),
+  };
+  return { kind: "record", fields: new Map(Object.entries(fields)) };
+}
+
+/**
+ * A model with the channel by which its closed loop is shown: its own w → z; without one, the channel whose squared
+ * H2 norm is the LQ cost, or the one that the objective brings along; failing that, from an input disturbance to y.
+ */
+export function observedPlant({ plants, objective }: DesignProblem, model: number): Plant {
+  const plant = plants[model];
+  if (hasPerformanceChannel(plant)) return plant;
+  if (objective?.plants) return objective.plants[model];
+  if (objective?.goal.kind !== "lq") return disturbedAtInput(plant);
+  const { Q, R, V } = objective.goal;
+  const root = (M: Matrix): Matrix => symmetricFunction(M, (value) => Math.sqrt(Math.max(0, value)));
+  const [whole, weight] = [stateAndControl(plant), Matrix.blockDiagonal(root(Q), root(R))];
+  return { ...whole, B1: root(V), C1: weight.mul(whole.C1), D12: weight.mul(whole.D12) };
+}
+
+export function disturbedAtInput(plant: Plant): Plant {
+  const { B, C, D, names } = plant;
+  return {
+    ...plant,
+    B1: B,
+    C1: C,
+    D11: D,
+    D12: D,
+    D21: D,
+    names: { ...names, disturbances: names?.inputs, performance: names?.outputs },
+  };
+}
