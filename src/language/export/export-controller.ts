@@ -73,8 +73,9 @@ export function exportController(
   const recheck = new Recheck(problem, designed);
   if (request.sampleTime !== undefined) requireSampleTime(request.sampleTime, designed);
 
-  const needsRate = format.steps && designed.A.rows > 0;
-  const Ts = designed.Ts > 0 ? undefined : (request.sampleTime ?? (needsRate ? recheck.sampleTime() : undefined));
+  const needsRate = format.steps && designed.A.rows > 0 && designed.Ts === 0 && request.sampleTime === undefined;
+  const chosen = needsRate ? recheck.chooseRate() : undefined;
+  const Ts = designed.Ts > 0 ? undefined : (request.sampleTime ?? chosen?.Ts);
   const controller = Ts === undefined ? designed : tustin(designed, Ts);
   // Every other format holds doubles exactly.
   const verdict = recheck.verdict(name === "c" ? asCompiled(controller, precision) : controller);
@@ -86,10 +87,11 @@ export function exportController(
     : [`Rounding to ${precision}`, precision === "float" ? "Export with double." : "Design with more margin."];
   const warnings = [
     ...design.warnings,
+    ...(chosen?.warnings ?? []),
     ...verdict.losses.map((loss) => `${cause} ${loss}. ${remedy}`),
     ...(format.steps ? algebraicLoopWarnings(problem, controller) : []),
   ];
-  const origin = request.sampleTime === undefined ? ", a rate chosen from the loop's poles" : "";
+  const origin = chosen ? ", a rate chosen from the loop's poles" : "";
   const loop = Ts === undefined ? "the loop" : "the sampled loop, with u held between samples,";
   const notes = [
     ...(Ts === undefined ? [] : [`Designed in continuous time, and sampled by Tustin's rule every ${Ts} s${origin}.`]),

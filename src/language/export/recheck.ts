@@ -1,7 +1,9 @@
 /** Verifies the loop again with the controller that an export really holds: sampled, and with rounded coefficients. */
 import { certify, type Certificate } from "../../control/synthesis/certificate";
+import { asWritten } from "../../control/synthesis/design";
 import type { Controller, Criterion, DesignProblem } from "../../control/synthesis/problem";
 import { tustin } from "../../control/systems/sampling";
+import { spectralRadius } from "../../control/systems/stability";
 import { eigenvalues } from "../../linalg/eigen";
 import { continuousValue, sampledProblem } from "./sampled-problem";
 
@@ -12,6 +14,9 @@ const RADIANS_PER_SAMPLE = 0.2;
 /** Sample times tried, each 2 to 2.5 times shorter than the last. */
 const RATES_TRIED = 9;
 
+/** A loop this many times faster than its plant is more likely an optimiser's whim than a need. */
+const IMPRACTICAL_SPEED = 1e4;
+
 export interface Verdict {
   readonly stable: boolean;
   /** Each goal's value, as a sentence. */
@@ -20,9 +25,8 @@ export interface Verdict {
   readonly losses: string[];
 }
 
-/** Goals of which more is better are kept negated. */
 function shown({ goal }: Criterion, value: number): number {
-  return Number((goal.kind === "damping" || goal.kind === "stability-radius" ? -value : value).toPrecision(6));
+  return Number(asWritten(goal, value).toPrecision(6));
 }
 
 export class Recheck {
@@ -59,13 +63,18 @@ export class Recheck {
   }
 
   /** The longest round sample time that is short against every pole and loses nothing, or else the last one tried. */
-  sampleTime(): number {
-    const poles = [...this.designed.poles.flat(), ...eigenvalues(this.controller.A)];
-    const fastest = poles.reduce((most, { re, im }) => Math.max(most, Math.hypot(re, im)), 0) || 1;
+  chooseRate(): { Ts: number; warnings: string[] } {
+    const poles = this.designed.poles.flat();
+    const fastest = spectralRadius([...poles, ...eigenvalues(this.controller.A)]) || 1;
     let Ts = roundDown(RADIANS_PER_SAMPLE / fastest);
     for (let k = 1; k < RATES_TRIED && this.verdict(tustin(this.controller, Ts)).losses.length > 0; k++)
       Ts = roundDown(0.6 * Ts);
-    return Ts;
+    const slowest = poles.reduce((least, { re, im }) => Math.min(least, Math.hypot(re, im)), fastest);
+    const plantSpeed = Math.max(slowest, ...this.problem.plants.map(({ A }) => spectralRadius(eigenvalues(A))));
+    const warning =
+      `A pole at ${Number(fastest.toPrecision(3))} rad/s, far faster than the plant, asks for a step every ${Ts} s. ` +
+      "Give the sample time of your hardware, or design for the sampled plant with c2d.";
+    return { Ts, warnings: fastest > IMPRACTICAL_SPEED * plantSpeed ? [warning] : [] };
   }
 
   /** What a loss is a share of. A spectral radius near 1 is as good as its distance from 1. */

@@ -221,6 +221,11 @@ describe("the check of an export", () => {
     assert.throws(() => warningsFor(-1e40, "float"), { code: "cannot-export" });
   });
 
+  it("warns when one very fast pole sets the rate", () => {
+    const stiff = { ...dynamic, A: M("-5 1; 0 -3e6") };
+    assert.match(exported(designOf(stiff), "c").warnings[0], /^A pole at 3000000 rad\/s.*every 5e-8 s/);
+  });
+
   it("warns of an algebraic loop", () => {
     assert.match(exported(designOf(gain, { ...cart, D: M("0.1; 0") }), "c").warnings[0], /algebraic loop/);
   });
