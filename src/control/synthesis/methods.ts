@@ -1,6 +1,9 @@
+import { generalSearchMethod } from "./auto/search";
+import { bfgsSqpMethod } from "./bfgs-sqp";
+import { fom1Method, fom2Method } from "./first-order/methods";
+import { gradientSamplingMethod } from "./gradient-sampling";
 import { lqSearchMethod, newtonMethod, sqpAugmentedLagrangianMethod, trustRegionMethod } from "./lq/methods";
 import type { DesignMethod, DesignProblem } from "./problem";
-import { generalSearchMethod } from "./auto/search";
 
 /** The classical LQ problem is smooth and has a search of its own. The general search takes all else. */
 const autoMethod: DesignMethod = {

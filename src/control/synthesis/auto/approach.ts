@@ -1,0 +1,119 @@
+/** The way from a raw start to a loop that is comfortably stable. */
+import { Matrix } from "../../../linalg/matrix";
+import { muted } from "../../../optim/monitor";
+import { augmentPlant } from "../../systems/closed-loop";
+import { balanceStates } from "../../systems/state-space";
+import { DesignFunction, measuresOf, POLES, stabilisesAll, throughFeedthrough, unitOf } from "../design-function";
+import { lqMeasure } from "../goals/lq";
+import type { Parameterisation } from "../parameterisation/parameterisation";
+import type { DesignProblem } from "../problem";
+import { Descent, type DescentContext, type Point, startingAt } from "./descent";
+
+const MAX_SHIFTS = 60;
+
+export class Approach {
+  steps = 0;
+  private readonly poles: DesignFunction;
+  private readonly boundary: number;
+
+  /** @param controlCost The price of control in the LQ costs used on the way. Less of it leads to higher gains. */
+  constructor(
+    private readonly problem: DesignProblem,
+    private readonly parameters: Parameterisation,
+    private readonly context: Pick<DescentContext, "meter" | "monitor">,
+    private readonly controlCost: number,
+    private readonly workLimit: number,
+  ) {
+    this.poles = new DesignFunction(parameters, measuresOf(POLES, problem, parameters.order));
+    this.boundary = problem.plants[0].Ts > 0 ? 1 : 0;
+  }
+
+  isStable(x: Matrix): boolean {
+    return stabilisesAll(this.problem, this.parameters, x);
+  }
+
+  /** The point with its spectral abscissa, or radius, as the value. */
+  rated(x: Matrix): Point {
+    const request = { cutoff: Infinity, rigour: "tracked", tolerance: 0, meter: this.context.meter } as const;
+    return { x, value: this.poles.at(x, request).value, violation: 0 };
+  }
+
+  /** Pushes the outermost pole inwards, until it is stable. */
+  pushPoles(start: Point): Point {
+    const unit = (value: number): number => unitOf(POLES, value, this.problem, this.parameters);
+    const target = this.boundary - 0.01 * unit(this.boundary);
+    return this.descend(this.poles, start.x, unit, 1e-3, (value) => value < target).best ?? start;
+  }
+
+  /**
+   * Minimises the LQ cost of a plant whose poles are shifted just far enough to be stable, and takes the shift back
+   * as the poles move. The cost is smooth where the abscissa is not, and feels every pole.
+   */
+  relaxShift(start: Point): Point {
+    let [at, best] = [start, start];
+    let gap = 0.5 * unitOf(POLES, start.value, this.problem, this.parameters);
+    for (let round = 0, idle = 0; round < MAX_SHIFTS && idle < 5 && at.value < Infinity && !this.exhausted(); round++) {
+      const shift = at.value + gap;
+      at = this.rated(this.lowerCost(at.x, shift, 6 + Math.ceil(at.x.rows / 2)));
+      idle = at.value < best.value - 0.02 * Math.abs(best.value - this.boundary) ? 0 : idle + 1;
+      if (at.value < best.value) best = at;
+      if (at.value < this.boundary && this.isStable(at.x)) break;
+      gap = Math.min(0.3 * (shift - at.value), Math.abs(at.value - this.boundary) + 0.1 * gap);
+    }
+    return best;
+  }
+
+  /** Draws a stable loop away from the edge of stability, where norms are too steep for a descent. */
+  settle(x: Matrix, steps: number): Matrix {
+    return this.lowerCost(x, this.boundary, steps);
+  }
+
+  exhausted(): boolean {
+    return this.context.meter.work >= this.workLimit || this.context.monitor.stopped();
+  }
+
+  /** A few steps on the LQ cost, with weights in balanced states and with the stability boundary moved to `shift`. */
+  private lowerCost(x: Matrix, shift: number, steps: number): Matrix {
+    const { order, scales } = this.parameters;
+    const measures = this.problem.plants.map((model) => {
+      const plant = augmentPlant(model, order);
+      const { A, B, C, Ts } = balanceStates(plant);
+      const I = Matrix.identity(A.rows);
+      const R = B.tmul(B).map((size, i, j) =>
+        i === j ? (this.controlCost * size) / (scales.speed * (Ts || 1)) ** 2 : 0,
+      );
+      const shifted = Ts > 0 ? { A: A.scale(1 / shift), B: B.scale(1 / shift) } : { A: A.shift(-shift), B };
+      return throughFeedthrough(plant, lqMeasure({ ...shifted, C, Ts, Q: I, R, V: I }));
+    });
+    const f = new DesignFunction(this.parameters, measures);
+    return (
+      this.descend(
+        f,
+        x,
+        (cost) => cost || 1,
+        1e-3,
+        (_, taken) => taken >= steps,
+      ).best?.x ?? x
+    );
+  }
+
+  private descend(
+    f: DesignFunction,
+    x: Matrix,
+    unitOf: (value: number) => number,
+    tolerance: number,
+    enough: (value: number, steps: number) => boolean,
+  ): Descent {
+    const { meter, monitor } = this.context;
+    const descent = new Descent(f, startingAt(x), {
+      meter,
+      monitor: muted(monitor),
+      unitOf,
+      tolerance,
+      rigour: "tracked",
+    });
+    descent.run((value) => this.exhausted() || enough(value, descent.steps));
+    this.steps += descent.steps;
+    return descent;
+  }
+}

@@ -1,0 +1,129 @@
+import type { Matrix } from "../../../linalg/matrix";
+import { type Job, labelled, type Monitor } from "../../../optim/monitor";
+import { violation } from "../../../optim/nonsmooth/problem";
+import { type DesignFunction, designFunction, stabilisesAll, unitOf } from "../design-function";
+import { Parameterisation } from "../parameterisation/parameterisation";
+import type { LoopScales } from "../parameterisation/scales";
+import type { DesignProblem } from "../problem";
+import { Approach } from "./approach";
+import { Descent, type DescentContext, isBetter, type Point, pointOf, type Progress, startingAt } from "./descent";
+
+/** How a start is brought into the stable region. */
+export interface Route {
+  /** Which stabiliser is tried first. */
+  readonly first: "poles" | "shift";
+  readonly controlCost: number;
+  /** Steps on an LQ cost, between stabilising and descending on the problem itself. */
+  readonly settlingSteps: number;
+}
+
+/** One start of the search and what has become of it. */
+export interface Lane {
+  readonly id: number;
+  /** Whether it owes nothing to the other lanes. */
+  readonly independent: boolean;
+  /** Absent once the loop is stable. */
+  readonly route?: Route;
+  readonly progress: Progress;
+  /** Its best stable point, verified. */
+  readonly best?: Point;
+  /** While it is unstable: its point of least spectral abscissa, or radius. */
+  readonly nearest?: Point;
+  /** Set once a level set has missed a peak that verification found. From then on it verifies every check. */
+  readonly wary?: boolean;
+  readonly finished?: boolean;
+  readonly steps: number;
+}
+
+export interface Leg {
+  readonly problem: DesignProblem;
+  readonly scales: LoopScales;
+  readonly lane: Lane;
+  readonly work: number;
+  readonly tolerance: number;
+  readonly maxSteps: number;
+}
+
+/** Takes one lane further by a given amount of work. */
+export const laneJob: Job<Leg, { lane: Lane; work: number }> = {
+  name: "design-lane",
+  run(leg, monitor) {
+    const meter = { work: 0 };
+    let { lane } = leg;
+    if (monitor.stopped()) return { lane, work: 0 };
+    const parameters = new Parameterisation(leg.problem, leg.scales);
+    if (lane.route) {
+      const approach = new Approach(leg.problem, parameters, { meter, monitor }, lane.route.controlCost, leg.work);
+      lane = { ...stabilised(lane, lane.route, approach), steps: lane.steps + approach.steps };
+    }
+    if (!lane.route) lane = descended({ ...leg, lane }, parameters, meter, monitor);
+    return { lane, work: meter.work };
+  },
+};
+
+function stabilised(lane: Lane, route: Route, approach: Approach): Lane {
+  let point = approach.rated(lane.progress.x);
+  let { settlingSteps } = route;
+  for (const useShift of route.first === "shift" ? [true, false] : [false, true]) {
+    if (approach.isStable(point.x)) break;
+    point = useShift ? approach.relaxShift(point) : approach.pushPoles(point);
+    settlingSteps = Math.max(settlingSteps, 5);
+  }
+  if (!approach.isStable(point.x))
+    return { ...lane, progress: startingAt(point.x), nearest: point, finished: !approach.exhausted() };
+  const x = settlingSteps > 0 ? approach.settle(point.x, settlingSteps) : point.x;
+  return { ...lane, route: undefined, nearest: point, progress: startingAt(x) };
+}
+
+function descended(leg: Leg, parameters: Parameterisation, meter: DescentContext["meter"], monitor: Monitor): Lane {
+  const { problem, lane, tolerance } = leg;
+  const { objective } = problem;
+  const f = designFunction(problem, parameters);
+  const descent = new Descent(f, lane.progress, {
+    meter,
+    monitor: labelled(
+      { ...monitor, report: (row) => monitor.report({ ...row, point: row.point && parameters.matrixData(row.point) }) },
+      { start: lane.id + 1 },
+    ),
+    unitOf: (value) => (objective ? unitOf(objective, value, problem, parameters) : 1),
+    tolerance,
+    rigour: lane.wary ? "verified" : "certified",
+  });
+  const satisfied = (): boolean => f.objectives.length === 0 && descent.best?.violation === 0;
+  descent.run(() => meter.work >= leg.work || lane.steps + descent.steps >= leg.maxSteps || satisfied());
+  descent.restoreFeasibility();
+
+  const steps = lane.steps + descent.steps;
+  const finished = descent.finished || satisfied() || steps >= leg.maxSteps;
+  const { best, confirmed } = bestVerified(descent.records, lane.best, (x) => {
+    if (!stabilisesAll(problem, parameters, x)) return undefined;
+    return monitor.stopped() ? descent.records.find((point) => point.x === x) : verified(f, x, meter);
+  });
+  if (confirmed || lane.wary || !best) return { ...lane, best, steps, finished, progress: descent.progress };
+  return { ...lane, best, steps, wary: true, progress: startingAt(best.x) };
+}
+
+function verified(f: DesignFunction, x: Matrix, meter: DescentContext["meter"]): Point | undefined {
+  const sample = f.at(x, { cutoff: Infinity, rigour: "verified", tolerance: 1e-12, meter });
+  return sample.value < Infinity ? pointOf(x, sample.value, violation(sample)) : undefined;
+}
+
+/** Verifies the last record. If it does not hold up, earlier ones are tried in growing strides. */
+function bestVerified(
+  records: readonly Point[],
+  known: Point | undefined,
+  verify: (x: Matrix) => Point | undefined,
+): { best?: Point; confirmed: boolean } {
+  let best = known;
+  let confirmed = true;
+  for (let back = 1; back < 2 * records.length; back *= 2) {
+    const claim = records[Math.max(0, records.length - back)];
+    if (!isBetter(claim, best)) break;
+    const point = verify(claim.x);
+    if (point && isBetter(point, best)) best = point;
+    if (point && point.violation <= 1.01 * claim.violation && point.value <= claim.value + 1e-5 * Math.abs(claim.value))
+      break;
+    confirmed = false;
+  }
+  return { best, confirmed };
+}

@@ -1,0 +1,116 @@
+import { type Monitor, runJobs } from "../../../optim/monitor";
+import { unitOf } from "../design-function";
+import type { Parameterisation } from "../parameterisation/parameterisation";
+import type { DesignProblem } from "../problem";
+import { isBetter } from "./descent";
+import { type Lane, laneJob } from "./lane";
+import type { Starts } from "./starts";
+
+/** Each round gets this share of the budget. */
+const ROUND_SHARE = 1 / 5;
+/** A search that has no valid controller yet goes on to this multiple of its budget. */
+const PERSISTENCE = 3;
+const MAX_ROUNDS = 30;
+/** Values this close, relatively, are taken for the same optimum. */
+const SAME = 2e-5;
+
+export interface RacePlan {
+  readonly budget: number;
+  /** The number of lanes in the first round. */
+  readonly width: number;
+  /** If given, there are no further starts. */
+  readonly closed: boolean;
+  readonly tolerance: number;
+  readonly maxSteps: number;
+}
+
+/**
+ * Successive halving. Every round gives the same work to half as many lanes as the last, and places left by finished
+ * lanes go to new starts. Only work and results decide what runs, so the number of threads changes nothing.
+ */
+export class Race {
+  /** Best first. */
+  lanes: Lane[] = [];
+  /** The share by which the last round lowered the best value. */
+  lastGain = 0;
+  private spent = 0;
+
+  constructor(
+    private readonly problem: DesignProblem,
+    private readonly parameters: Parameterisation,
+    private readonly starts: Starts,
+    private readonly plan: RacePlan,
+  ) {}
+
+  run(monitor: Monitor): void {
+    const { budget, width, closed } = this.plan;
+    this.round(
+      Array.from({ length: width }, () => this.starts.fresh()),
+      monitor,
+    );
+    for (let round = 1; round < MAX_ROUNDS && !monitor.stopped() && !this.decided(); round++) {
+      const [leader] = this.lanes;
+      const valid = leader.best?.violation === 0;
+      const overtime = this.spent >= (valid ? 0.95 : PERSISTENCE) * budget;
+      if (overtime && (!valid || leader.finished || this.lastGain < 1e-3 || this.spent >= 1.5 * budget)) break;
+
+      const places = leader.best
+        ? Math.max(2, 2 * Math.round(width / 2 ** (round + 1)))
+        : Math.max(2, 2 * Math.round(width / 4));
+      const field = this.contenders().slice(0, leader.best ? places : places / 2);
+      const vacant = closed ? 0 : (field.length < places ? Math.max(places, 4) : places) - field.length;
+      for (let k = 0; k < vacant; k++) {
+        const origin = leader.best ?? leader.nearest;
+        field.push(k % 2 === 0 && origin ? this.starts.near(origin.x) : this.starts.fresh());
+      }
+      if (field.length === 0) break;
+      this.round(field, monitor);
+    }
+  }
+
+  private round(field: readonly Lane[], monitor: Monitor): void {
+    const { problem, plan } = this;
+    const { tolerance, maxSteps } = plan;
+    const work = (ROUND_SHARE * plan.budget) / field.length;
+    const before = this.lanes[0]?.best;
+    const legs = field.map((lane) => ({ problem, scales: this.parameters.scales, lane, work, tolerance, maxSteps }));
+    const results = runJobs(laneJob, legs, monitor);
+    for (const result of results) this.spent += result.work;
+    this.lanes = [...this.lanes.filter((lane) => !field.includes(lane)), ...results.map(({ lane }) => lane)].sort(
+      byPromise,
+    );
+    const after = this.lanes[0].best;
+    this.lastGain = before && after ? this.excess(before.value, after.value) : 0;
+  }
+
+  /** Unfinished lanes, without those that only follow a finished one into its optimum. */
+  private contenders(): Lane[] {
+    const ends = this.lanes.filter((lane) => lane.finished);
+    return this.lanes.filter((lane) => !lane.finished && !ends.some((end) => this.agree(lane, end)));
+  }
+
+  /** Whether more work would be wasted: any valid controller will do, or most starts agree on the best. */
+  private decided(): boolean {
+    const [leader] = this.lanes;
+    if (leader.best?.violation !== 0) return this.parameters.size === 0;
+    if (this.problem.objective === undefined || this.parameters.size === 0) return true;
+    const agreeing = this.lanes.filter((lane) => lane.independent && this.agree(lane, leader));
+    return agreeing.length >= Math.max(3, 0.3 * this.starts.independent) && agreeing.some((lane) => lane.finished);
+  }
+
+  private agree({ best: a }: Lane, { best: b }: Lane): boolean {
+    return a?.violation === 0 && b?.violation === 0 && Math.abs(this.excess(a.value, b.value)) <= SAME;
+  }
+
+  private excess(value: number, over: number): number {
+    const { objective } = this.problem;
+    return objective ? (value - over) / unitOf(objective, over, this.problem, this.parameters) : 0;
+  }
+}
+
+function byPromise(a: Lane, b: Lane): number {
+  const [first, second] = a.best || b.best ? [a.best, b.best] : [a.nearest, b.nearest];
+  if (first && isBetter(first, second)) return -1;
+  if (second && isBetter(second, first)) return 1;
+  return a.id - b.id;
+}

@@ -1,0 +1,62 @@
+import type { Complex } from "../../linalg/complex";
+import { eigenvalues } from "../../linalg/eigen";
+import { rank } from "../../linalg/svd";
+import { closeLoop, controllerMatrix } from "../systems/closed-loop";
+import { continuousPole } from "../systems/stability";
+import { asPlant, performanceChannel } from "../systems/state-space";
+import type { Plant } from "../systems/types";
+import { loopScales } from "./parameterisation/scales";
+import type { Controller, DesignProblem } from "./problem";
+
+/** A pole this many times faster than any of the plant's has been driven there by a gain without a limit. */
+const RUNAWAY_SPEED = 300;
+/** In discrete time poles cannot run away, so a gain is compared with its natural size. */
+const RUNAWAY_GAIN = 1e5;
+/** A decay rate below this share of the plant's typical speed is next to none. */
+const MARGINAL_DECAY = 1e-4;
+
+/** Says so if a stabilising controller lies on the way to an optimum at infinite gain or at the edge of stability. */
+export function limitWarnings(problem: DesignProblem, controller: Controller): string[] {
+  if (problem.objective === undefined) return [];
+  const symptoms = problem.plants.map((plant) => symptomsOf(plant, controller));
+  const warnings: string[] = [];
+  if (problem.bounds === undefined && symptoms.some(({ runaway }) => runaway)) {
+    const largest = controllerMatrix(controller).maxAbs().toPrecision(2);
+    warnings.push(
+      `The result heads to infinite gain: its largest entry is ${largest}.${unpenalised(problem)} ` +
+        "Set slack = 0.01 for the smallest gain within 1% of this value, or set bounds.",
+    );
+  }
+  const decay = Math.min(...symptoms.map(({ marginalDecay }) => marginalDecay));
+  if (decay < Infinity) {
+    const limit = controller.Ts > 0 ? "radius" : "abscissa";
+    warnings.push(
+      `The result heads to the edge of stability: its slowest mode decays at only ${decay.toPrecision(2)} per second. ` +
+        `Add a requirement on the ${limit} to keep a margin.`,
+    );
+  }
+  return warnings;
+}
+
+function symptomsOf(plant: Plant, controller: Controller): { runaway: boolean; marginalDecay: number } {
+  const { Ts } = plant;
+  const { speed, inputs, outputs } = loopScales(plant);
+  const modes = (poles: Complex[]): Complex[] => poles.map((pole) => continuousPole(pole, Ts));
+  const [open, closed] = [modes(eigenvalues(plant.A)), modes(eigenvalues(closeLoop(asPlant(plant), controller).A))];
+  const fastest = (poles: Complex[]): number => Math.max(speed, ...poles.map(({ re, im }) => Math.hypot(re, im)));
+  const gain = controller.D.map((entry, i, j) => entry / (inputs[i] * outputs[j])).maxAbs();
+  const runaway = Ts > 0 ? gain > RUNAWAY_GAIN : fastest(closed) > RUNAWAY_SPEED * fastest(open);
+
+  // A slow mode that the plant had all along is not the search's doing.
+  const decay = Math.min(...closed.map(({ re }) => -re));
+  const inherited = open.some(({ re }) => -re > 0.3 * decay && -re < 3 * decay);
+  return { runaway, marginalDecay: decay < MARGINAL_DECAY * speed && !inherited ? decay : Infinity };
+}
+
+function unpenalised({ objective, plants }: DesignProblem): string {
+  if (objective?.goal.kind !== "hinf" && objective?.goal.kind !== "h2") return "";
+  const { D12, D21 } = performanceChannel((objective.plants ?? plants)[0], objective.goal.channel);
+  if (rank(D12) < D12.cols)
+    return ` The control is not penalized (D12 ${D12.maxAbs() === 0 ? "= 0" : "lacks full column rank"}).`;
+  return rank(D21) < D21.rows ? " Some measurements are free of noise (D21 lacks full row rank)." : "";
+}
