@@ -28,6 +28,21 @@ export function toDescriptor(plant: Plant): DescriptorPlant {
   };
 }
 
+/** The system E x' = A x, without inputs or outputs. */
+export function unforced(
+  A: SparseMatrix,
+  Ts: number,
+  E: SparseMatrix = SparseMatrix.identity(A.rows),
+): DescriptorSystem {
+  const { zeros } = SparseMatrix;
+  return { E, A, B: zeros(A.rows, 0), C: zeros(0, A.rows), D: zeros(0), Ts };
+}
+
+/** Whether more than `LARGE_STATES` of the variables are states rather than algebraic. */
+export function isLarge({ E }: DescriptorSystem): boolean {
+  return E.columnStart.filter((start, j) => start < E.columnStart[j + 1]).length > LARGE_STATES;
+}
+
 /**
  * The plant without E. An invertible E is folded into A and B. Of a singular E only the dynamic part remains: the
  * states in the nonzero columns of E if the form is semi-explicit, and otherwise combinations of states.

@@ -1,4 +1,4 @@
-import { type Complex, ComplexMatrix, cdiv } from "../../linalg/complex";
+import { type Complex, ComplexMatrix, cdiv, cscale } from "../../linalg/complex";
 import { attempt, InputError } from "../../linalg/errors";
 import { EPSILON, Matrix } from "../../linalg/matrix";
 import {
@@ -94,17 +94,17 @@ export function dynamics(pencil: Pencil): LinearMap {
   return (X) => pencil.solveMass(pencil.A(X));
 }
 
-/** The continuous-time pencil (A − E, A + E) of a discrete one. A pole z becomes s = (z − 1) / (z + 1). */
-export function bilinearPencil(pencil: Pencil): Pencil {
+/** The continuous-time pencil (A − r E, A + r E) of a discrete one. A pole z becomes s = (z − r) / (z + r). */
+export function bilinearPencil(pencil: Pencil, r: number = 1): Pencil {
   return {
     states: pencil.states,
     Ts: 0,
-    A: (X) => pencil.A(X).sub(pencil.E(X)),
-    E: (X) => pencil.A(X).add(pencil.E(X)),
-    solveMass: (F) => solveReal(pencil, -1, F).scale(-1),
+    A: (X) => pencil.A(X).add(pencil.E(X), -r),
+    E: (X) => pencil.A(X).add(pencil.E(X), r),
+    solveMass: (F) => solveReal(pencil, -r, F).scale(-1),
     solve(shift, F) {
       const s = shift.re === 1 && shift.im === 0 ? { re: 1 + EPSILON, im: 0 } : shift;
-      return pencil.solve(discretePoint(s), F).scale(cdiv({ re: 1, im: 0 }, { re: 1 - s.re, im: -s.im }));
+      return pencil.solve(cscale(discretePoint(s), r), F).scale(cdiv({ re: 1, im: 0 }, { re: 1 - s.re, im: -s.im }));
     },
     hasDefiniteMass: () => false,
     isSymmetric: () => pencil.isSymmetric(),

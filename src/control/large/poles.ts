@@ -1,9 +1,9 @@
-import { type Complex, cdiv, cabs } from "../../linalg/complex";
+import { type Complex, cdiv, cabs, cscale } from "../../linalg/complex";
 import { attempt, InputError, NumericalError } from "../../linalg/errors";
-import { EPSILON } from "../../linalg/matrix";
+import { EPSILON, Matrix } from "../../linalg/matrix";
 import { arnoldi, type ArnoldiOptions, complexified, type RitzPair } from "../../linalg/sparse/arnoldi";
 import type { Monitor } from "../../optim/monitor";
-import { growth } from "../systems/stability";
+import { growth, spectralRadius } from "../systems/stability";
 import { bilinearPencil, discretePoint, dynamics, type ImplicitSystem, type Pencil } from "./implicit-system";
 
 /** Some poles of a large system, among them those nearest to the stability boundary or beyond it. */
@@ -58,17 +58,29 @@ export function outerPoles(pencil: Pencil, monitor: Monitor): OuterPoles {
   if (pencil.states === 0) return { poles: [], rounding: 0, complete: true };
   if (pencil.Ts === 0) return new PoleSearch(pencil, monitor).run();
 
-  const continuous = attempt(() => new PoleSearch(bilinearPencil(pencil), monitor).run());
-  const options = { count: 2, tolerance: ACCURACY, maxRestarts: 10, stopped: () => monitor.stopped() };
-  const largest = arnoldi(complexified(dynamics(pencil)), pencil.states, options).filter((pair) => pair.converged);
-  const mapped = continuous?.poles.map(discretePoint) ?? [{ re: -1, im: 0 }];
-  const isNew = (z: Complex): boolean => mapped.every((other) => distance(z, other) > 1e-6);
-  const poles = [...mapped, ...largest.map(({ value }) => value).filter((z) => z.im >= 0 && isNew(z))];
+  const options = { tolerance: ACCURACY, maxRestarts: 5, stopped: () => monitor.stopped() };
+  const largest = arnoldi(complexified(dynamics(pencil)), pencil.states, options)[0];
+  const searches = [alongCircle(pencil, 1, monitor)];
+  const radius = cabs(largest.value);
+  if (largest.converged)
+    searches.push({ poles: [{ re: largest.value.re, im: Math.abs(largest.value.im) }], complete: true });
+  else if (radius > spectralRadius(searches[0].poles)) searches.push(alongCircle(pencil, 1.01 * radius, monitor));
+  const all = searches.flatMap(({ poles }) => poles);
+  const poles = all.filter((z, k) => all.slice(0, k).every((other) => distance(z, other) > 1e-8 * cabs(z)));
   return {
     poles: poles.sort((a, b) => cabs(b) - cabs(a)),
     rounding: 100 * EPSILON,
-    complete: continuous?.complete ?? true,
+    complete: searches.every(({ complete }) => complete),
   };
+}
+
+/** The search along a circle, which the bilinear map turns into the imaginary axis. It fails at a pole at −radius. */
+function alongCircle(pencil: Pencil, radius: number, monitor: Monitor): Omit<OuterPoles, "rounding"> {
+  const mapped = bilinearPencil(pencil, radius);
+  if (!attempt(() => mapped.solveMass(Matrix.zeros(pencil.states, 1))))
+    return { poles: [{ re: -radius, im: 0 }], complete: true };
+  const { poles, complete } = new PoleSearch(mapped, monitor).run();
+  return { poles: poles.map((s) => cscale(discretePoint(s), radius)), complete };
 }
 
 /** Rough moduli of the slowest and the fastest pole of a continuous-time pencil. */

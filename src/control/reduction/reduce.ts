@@ -4,6 +4,7 @@ import { attempt, InputError } from "../../linalg/errors";
 import { interrupted, type Monitor, type Outcome } from "../../optim/monitor";
 import type { ImplicitSystem } from "../large/implicit-system";
 import { logarithmicGrid, resonances } from "../large/interpolation";
+import type { OuterPoles } from "../large/poles";
 import { transferAt } from "../large/transfer";
 import type { PeakGain } from "../norms/hinf";
 import { FrequencyResponse } from "../systems/frequency-response";
@@ -31,10 +32,14 @@ export interface Reduction extends Outcome {
   readonly error: PeakGain;
   /** The first Hankel value left out. No model that keeps the unstable part has a smaller error at this order. */
   readonly lowerBound: number;
+  /** The two parts of `system`. */
+  readonly model: StateSpace;
   readonly unstable: StateSpace;
   readonly balanced: Balanced;
   /** The stable part, or for a large system the dense model that stood in for it. */
   readonly reference: StateSpace;
+  /** The search for the unstable poles of a large system. */
+  readonly search?: OuterPoles;
 }
 
 /** Up to this many states "linf" fits the system itself, and beyond it surrogates. */
@@ -47,7 +52,7 @@ const MAX_STAND_IN_ORDER = 400;
 export function reduceDense(system: StateSpace, options: ReductionOptions, monitor: Monitor): Reduction {
   const { stable, unstable } = splitDense(system);
   requireRoom(unstable, options);
-  return reduceStable(stable, unstable, balanceDense(stable), options, monitor).reduction;
+  return reduceStable(stable, unstable, balanceDense(stable), options, monitor);
 }
 
 /**
@@ -63,9 +68,9 @@ export function reduceLarge(system: ImplicitSystem, options: ReductionOptions, m
     balanced,
     Math.max(options.order, Math.min(MAX_STAND_IN_ORDER, orderForError(balanced, accuracy))),
   );
-  const { reduction, model } = reduceStable(standIn, unstable, balanced, options, monitor);
+  const reduction = reduceStable(standIn, unstable, balanced, options, monitor);
 
-  const response = new FrequencyResponse(model);
+  const response = new FrequencyResponse(reduction.model);
   const doubtful = balanced.residual === undefined ? [] : resonances(search?.poles ?? [], system.Ts).slice(0, 50);
   const frequencies = [
     reduction.error.frequency,
@@ -77,7 +82,7 @@ export function reduceLarge(system: ImplicitSystem, options: ReductionOptions, m
     const gain = attempt(() => largestSingular(difference(frequency)).value) ?? (k === 0 ? reduction.error.gain : 0);
     return { gain, frequency, certified: false };
   });
-  return { ...reduction, error: errors.reduce((a, b) => (b.gain > a.gain ? b : a)) };
+  return { ...reduction, search, error: errors.reduce((a, b) => (b.gain > a.gain ? b : a)) };
 }
 
 function requireRoom(
@@ -106,7 +111,7 @@ function reduceStable(
   balanced: Balanced,
   options: ReductionOptions,
   monitor: Monitor,
-): { reduction: Reduction; model: StateSpace } {
+): Reduction {
   const order = options.order - unstable.A.rows;
   const lowerBound = balanced.hankelValues[order] ?? 0;
   const start = order >= reference.A.rows ? reference : truncate(balanced, order);
@@ -122,10 +127,7 @@ function reduceStable(
         }
       : inContinuousTime(FITS[method], reference, start, options, monitor);
   const system = sumOf(model, unstable);
-  return {
-    model,
-    reduction: { system, method, error, lowerBound, unstable, balanced, reference, status, message, iterations },
-  };
+  return { model, system, method, error, lowerBound, unstable, balanced, reference, status, message, iterations };
 }
 
 /** The bilinear map keeps the order and the L∞ norm, so a discrete system is fitted as a continuous one. */

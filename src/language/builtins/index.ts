@@ -4,6 +4,10 @@ import { constructionBuiltins } from "./construction";
 import { elementaryBuiltins } from "./elementary";
 import { linearAlgebraBuiltins } from "./linear-algebra";
 import { loadBuiltins } from "./load";
+import { valueSetBuiltins } from "./large-spectrum";
+import { lowRankBuiltins } from "./low-rank";
+import { reductionBuiltins } from "./reduction";
+import { sparseBuiltins } from "./sparse";
 import { matrixEquationBuiltins } from "./matrix-equations";
 import { normBuiltins } from "./norms";
 import { rearrangementBuiltins } from "./rearrangement";
@@ -19,6 +23,10 @@ export const BUILTIN_GROUPS: readonly { readonly title: string; readonly builtin
   { title: "Norms and spectra", builtins: spectrumBuiltins },
   { title: "Robustness", builtins: commonLyapunovBuiltins },
   { title: "Matrix equations", builtins: matrixEquationBuiltins },
+  { title: "Matrix equations", builtins: lowRankBuiltins },
+  { title: "Norms and spectra", builtins: valueSetBuiltins },
+  { title: "Model reduction", builtins: reductionBuiltins },
+  { title: "Sparse matrices", builtins: sparseBuiltins },
   { title: "Linear algebra", builtins: linearAlgebraBuiltins },
   { title: "Building matrices", builtins: constructionBuiltins },
   { title: "Building matrices", builtins: rearrangementBuiltins },

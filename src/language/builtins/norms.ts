@@ -1,17 +1,22 @@
+import { LARGE_HINF_METHODS, largeHinfNorm, largeLinfNorm } from "../../control/large/hinf";
 import { h2Norm } from "../../control/norms/h2";
 import { hinfNorm, linfNorm, type NormOptions, type PeakGain } from "../../control/norms/hinf";
 import type { StateSpace } from "../../control/systems/types";
+import { InputError } from "../../linalg/errors";
 import { BAND, readBand } from "../signals";
 import { systemFrom } from "../systems";
 import { numberValue, type Shape, type Value, withFindings } from "../values";
 import { gainPlot, peakMark, singularValueSeries } from "../views/frequency";
 import type { Arguments, Builtin, Parameter } from "./builtin";
+import { implicitArgument, largeArgument } from "./large-arguments";
+import { largeH2Value, largePeakValue } from "./large-norms";
 import { NUMBER_SHAPE } from "./support";
 
 const SYSTEM: Parameter = { name: "P", doc: "A system. Of a plant, its u → y channel is taken." };
 
 function costly(args: Arguments): boolean {
-  return !args.scope.affords(200 * systemFrom(args.value("P"), "P").plant.A.rows ** 3);
+  const iterative = args.has("method") && !["auto", "level-set"].includes(args.text("method"));
+  return iterative || !args.scope.affords(200 * systemFrom(args.value("P"), "P").plant.A.rows ** 3);
 }
 
 function shape(args: Arguments): Shape {
@@ -42,14 +47,59 @@ function peakValue(
   });
 }
 
+const NOT_STABLE = "The system is not stable. linfnorm gives its peak gain all the same.";
+const ON_BOUNDARY = "A pole lies on the stability boundary.";
+
+const METHOD: Parameter = {
+  name: "method",
+  doc: 'The default, "auto", is the exact "level-set", or for a large sparse system "interpolation" and then "hec".',
+  optional: true,
+  choices: ["auto", "level-set", ...LARGE_HINF_METHODS],
+};
+
+function readMethod(args: Arguments): string {
+  const method = args.text("method", "auto");
+  if (method !== "hec" || !args.has("band")) return method;
+  throw new InputError("invalid-value", '"hec" cannot keep to a band. Use method = "interpolation".', "method");
+}
+
+function hinfValue(args: Arguments): Value {
+  const name = readMethod(args);
+  const method = LARGE_HINF_METHODS.find((known) => known === name);
+  const large = method ? implicitArgument(args, "P") : name === "auto" ? largeArgument(args, "P") : undefined;
+  if (!large || large.states * large.inputs * large.outputs === 0) return peakValue(args, hinfNorm, NOT_STABLE);
+  return largePeakValue(
+    large,
+    largeHinfNorm(large, { method, band: readBand(args) }, args.scope.monitor),
+    NOT_STABLE,
+    args.scope,
+  );
+}
+
+function linfValue(args: Arguments): Value {
+  const large = largeArgument(args, "P");
+  if (!large || large.inputs * large.outputs === 0) return peakValue(args, linfNorm, ON_BOUNDARY);
+  return largePeakValue(
+    large,
+    largeLinfNorm(large, { band: readBand(args) }, args.scope.monitor),
+    ON_BOUNDARY,
+    args.scope,
+  );
+}
+
+function h2Value(args: Arguments): Value {
+  const large = largeArgument(args, "P");
+  return large ? largeH2Value(large, args.scope) : numberValue(h2Norm(args.plant("P")));
+}
+
 export const normBuiltins: readonly Builtin[] = [
   {
     name: "hinfnorm",
     doc: "The H∞ norm: the peak gain over frequency, or inf if the system is not stable. Its field `frequency` is the peak's, in rad/s.",
-    parameters: [SYSTEM, BAND],
+    parameters: [SYSTEM, BAND, METHOD],
     costly,
-    shape,
-    call: (args) => peakValue(args, hinfNorm, "The system is not stable. linfnorm gives its peak gain all the same."),
+    shape: (args) => (readMethod(args), shape(args)),
+    call: hinfValue,
   },
   {
     name: "linfnorm",
@@ -57,7 +107,7 @@ export const normBuiltins: readonly Builtin[] = [
     parameters: [SYSTEM, BAND],
     costly,
     shape,
-    call: (args) => peakValue(args, linfNorm, "A pole lies on the stability boundary."),
+    call: linfValue,
   },
   {
     name: "h2norm",
@@ -65,6 +115,6 @@ export const normBuiltins: readonly Builtin[] = [
     parameters: [SYSTEM],
     costly,
     shape,
-    call: (args) => numberValue(h2Norm(args.plant("P"))),
+    call: h2Value,
   },
 ];

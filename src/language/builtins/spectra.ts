@@ -10,6 +10,7 @@ import { shapeOf } from "../shapes";
 import { isSystemLike, systemFrom } from "../systems";
 import { complexValue, numberValue, type Value } from "../values";
 import type { Arguments, Builtin } from "./builtin";
+import { outermostPole, requireAllEigenvalues } from "./large-spectrum";
 import { matrixShape, NUMBER_SHAPE } from "./support";
 
 const A = { name: "A", doc: "A square matrix, or a system for its poles." };
@@ -30,6 +31,7 @@ function orderOf(args: Arguments): number | undefined {
 function spectrum(args: Arguments): Complex[] {
   orderOf(args);
   const value = args.value("A");
+  if (value.kind === "sparse") requireAllEigenvalues(value.matrix.rows);
   const M = isSystemLike(value) ? new ComplexMatrix(args.plant("A").A) : args.complex("A");
   const real = value.kind !== "complex";
   if (M.add(M.H, -1).norm() > 0) return real ? eigenvalues(M.re) : complexEigenvalues(M);
@@ -38,14 +40,14 @@ function spectrum(args: Arguments): Complex[] {
 
 const costly = (args: Arguments): boolean => !args.scope.affords(15 * (orderOf(args) ?? Infinity) ** 3);
 
-function measure(name: string, doc: string, of: (values: Complex[]) => number): Builtin {
+function measure(name: string, doc: string, of: (values: Complex[]) => number, Ts: number): Builtin {
   return {
     name,
     doc,
     parameters: [A],
     costly,
     shape: (args) => (orderOf(args), NUMBER_SHAPE),
-    call: (args) => numberValue(of(spectrum(args))),
+    call: (args) => (orderOf(args), outermostPole(args, of, Ts) ?? numberValue(of(spectrum(args)))),
   };
 }
 
@@ -69,10 +71,12 @@ export const spectrumBuiltins: Builtin[] = [
     "spectral_abscissa",
     "The largest real part of an eigenvalue. In continuous time, below 0 is stable.",
     spectralAbscissa,
+    0,
   ),
   measure(
     "spectral_radius",
     "The largest modulus of an eigenvalue. In discrete time, below 1 is stable.",
     spectralRadius,
+    1,
   ),
 ];
