@@ -59,7 +59,7 @@ export function certificateCard(result: TaskResult): Child {
     "Peak frequency (rad/s)": frequency,
     "Spectral abscissa": abscissa,
     "Spectral radius": radius,
-    "Lyapunov residual": residual,
+    "Lyapunov residual": residual === undefined ? undefined : formatNumber(residual, 2),
     "Norm of the gain": gain_norm,
   });
   return card("Certificate", figures, folded(`${poles.length} closed-loop poles`, list), explanation);
@@ -151,7 +151,7 @@ function controllerCard({ signals }: DesignResult, controller: ControllerData): 
     inEditor && exportButtons(),
   );
   node.id = "controller";
-  node.classList.toggle("wide", !pid && states.length + outputs.length > 4);
+  node.classList.add("fitted");
   return node;
 }
 

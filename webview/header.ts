@@ -80,7 +80,8 @@ export class Header {
     if (focused === this.cancel && !running) this.solve.focus();
     this.activity.textContent = state.activity ?? "";
     this.live.checked = state.live;
-    this.compare.hidden = !result || result.kind === "analyze" || result.applicable_methods.length < 2;
+    this.compare.hidden =
+      !result || result.kind === "analyze" || result.applicable_methods.length < 2 || "sweep" in result;
     this.robustness.hidden = !(result?.kind === "design" && (result.controller ?? result.sweep));
     this.report.hidden = !result;
     this.pin.hidden = !result;

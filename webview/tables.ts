@@ -38,12 +38,7 @@ export function tableCard({ title, columns, rows }: Table, digits?: number): HTM
     grid(columns, rows.slice(0, shownRows), digits),
     rows.length > shownRows && caption(`The first ${shownRows} of ${rows.length} rows. The CSV file has them all.`),
   );
-  const width = (row: (string | number)[]): number =>
-    row.reduce<number>((sum, value) => sum + 3 + (typeof value === "string" ? value.length : 8), 0);
-  node.classList.toggle(
-    "wide",
-    [columns, ...rows.slice(0, shownRows)].some((row) => width(row) > 70),
-  );
+  node.classList.add("fitted");
   return node;
 }
 

@@ -61,13 +61,14 @@ export function tabsOf(material: Material, choice: HistoryChoice, redraw: () => 
   return tabs;
 }
 
-/** The first plot of each group, or all plots where they are few. */
+/** The first plot of the leading groups, or all plots where they are few. */
 function overview(material: Material, groups: Map<string, Plot[]>): TabContent {
   const { result, history, running, pinned, sweep } = material;
   const legs = goalLegs(legsOf(history));
   const progress = convergencePlot(legs, "objective", bestStart(legs, running ? undefined : objectiveOf(result)));
   const all = result?.plots ?? [];
-  const chosen = all.length <= 4 ? all : [...groups.values()].map(([first]) => first);
+  const chosen =
+    all.length <= 4 ? all : [...groups.values()].map(([first]) => first).slice(0, result?.kind === "design" ? 3 : 6);
   const own = chosen.map((plot) => withPinned(plot, pinned));
   if (result?.kind === "analyze") return { above: words(result), plots: [...own, ...(progress ? [progress] : [])] };
   const notes = [...(result?.kind === "design" && result.gap ? [result.gap] : []), ...(result?.notes ?? [])];

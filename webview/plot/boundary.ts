@@ -66,11 +66,13 @@ function drawDamping(chart: Chart, kind: Plot["boundary"], ratio: number): void 
     trace(chart, half);
     ctx.stroke();
   }
-  const [re, im] = at(kind === "unit-circle" ? 0.5 : 0.95 - 0.3 * ratio);
+  const [re, im] = at(kind === "unit-circle" ? 0.5 : 0.8 - 0.5 * ratio);
+  // Neighbouring labels go on opposite sides of the real axis.
+  const side = dampingRatios.indexOf(ratio) % 2 === 0 ? 1 : -1;
   ctx.font = `10px ${theme().font}`;
   ctx.textAlign = "right";
-  ctx.textBaseline = "top";
-  ctx.fillText(`ζ ${ratio}`, scales.x.getPixelForValue(re) - 2, scales.y.getPixelForValue(im) + 1);
+  ctx.textBaseline = "middle";
+  ctx.fillText(`ζ ${ratio}`, scales.x.getPixelForValue(re) - 4, scales.y.getPixelForValue(side * im));
 }
 
 function curve(at: (t: number) => Point): Point[] {

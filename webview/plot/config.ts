@@ -7,6 +7,8 @@ import { type Interval, linearTicks, logarithmicTicks, type Viewport } from "./r
 import { theme } from "./theme";
 
 const longestLegend = 10;
+/** Without a dash pattern chart.js snaps points to pixel columns, which makes a smooth curve look ragged. */
+const unbroken = [1e9, 0];
 const markers = { dots: "circle", circles: "circle", crosses: "crossRot" } as const;
 
 /** Series without a colour of their own get one by label, so that the pieces of a curve match. */
@@ -43,7 +45,7 @@ export function dataset(plot: Plot, series: Series, colour: string): ChartDatase
     ...common,
     type: "line",
     borderWidth: style === "path" || muted ? 1.1 : 1.8,
-    borderDash: style === "dashed" ? [6, 4] : [],
+    borderDash: style === "dashed" ? [6, 4] : unbroken,
     borderJoinStyle: "round",
     stepped: style === "steps",
     pointRadius: data.length === 1 && style !== "path" ? 3 : 0,
@@ -73,9 +75,9 @@ export function chartOptions(
         position: "bottom",
         labels: {
           usePointStyle: true,
-          boxHeight: 7,
-          padding: 10,
-          font: { family: font, size: 11 },
+          boxHeight: 6,
+          padding: 7,
+          font: { family: font, size: 10 },
           generateLabels: (chart) =>
             named.slice(0, longestLegend).map((series) => {
               const datasetIndex = shown.indexOf(series);
@@ -132,7 +134,7 @@ function scale(axis: Axis, range: Interval | undefined, whole: boolean): ScaleOp
     grid: { color: grid, tickLength: 5 },
     border: { color: faint },
     afterBuildTicks: (built: Scale) => {
-      const count = Math.max(3, Math.floor(built.isHorizontal() ? built.chart.width / 70 : built.chart.height / 36));
+      const count = Math.max(3, Math.floor(built.isHorizontal() ? built.chart.width / 55 : built.chart.height / 30));
       const interval: Interval = [built.min, built.max];
       const decades = axis.log ? logarithmicTicks(interval, count) : [];
       built.ticks = (decades.length > 1 ? decades : linearTicks(interval, count, whole)).map((value) => ({ value }));
@@ -168,6 +170,8 @@ function annotations({ label, x, y }: Mark, plot: Plot, viewport: Viewport): Ann
         type: "label",
         ...place,
         ...lettering,
+        textStrokeColor: background,
+        textStrokeWidth: 3,
         position: { x: onRight ? "end" : "start", y: "center" },
         xAdjust: onRight ? -7 : 7,
         yAdjust: -6,

@@ -139,7 +139,7 @@ export class Figure {
 
   private describe(frame: number): void {
     const { title, x, y, slider } = this.plot;
-    this.title.textContent = this.title.title = title;
+    this.title.textContent = title;
     this.canvas.setAttribute("aria-label", `${title}: ${axisTitle(y)} against ${axisTitle(x)}. ${help}`);
     this.reset.hidden = !this.adjustments.zoom;
     this.sliderRow.hidden = !slider;
