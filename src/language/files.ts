@@ -1,7 +1,8 @@
 import { readFileSync, realpathSync, type Stats, statSync } from "node:fs";
 import { basename, dirname, isAbsolute, relative, resolve, sep } from "node:path";
+import { LIMITS, requireBytes } from "../formats/limits";
 import { InputError } from "../linalg/errors";
-import { MAX_CACHED_BYTES, MAX_FILE_BYTES } from "./limits";
+import { MAX_CACHED_BYTES } from "./limits";
 
 /** Turns a file's bytes into something, or throws an `InputError`. */
 export type Decoder<T> = (bytes: Uint8Array, fileName: string) => T;
@@ -57,9 +58,7 @@ export class Files {
     const real = this.locate(path);
     const stats = fromDisk(path, () => statSync(real));
     if (!stats.isFile()) throw new InputError("file-unreadable", `"${path}" is a folder or a device, not a file.`);
-    if (stats.size > MAX_FILE_BYTES) {
-      throw new InputError("too-large", `"${path}" has ${stats.size} bytes, and the limit is ${MAX_FILE_BYTES}.`);
-    }
+    requireBytes(`"${path}" has`, stats.size, LIMITS.fileBytes);
     let entry = cache.get(real);
     if (entry?.stamp !== stampOf(stats) || entry.decode !== decode) {
       const bytes = fromDisk(path, () => readFileSync(real));

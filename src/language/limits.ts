@@ -10,7 +10,6 @@ export const MAX_DEPENDENCY_DEPTH = 100;
 export const MAX_DIAGNOSTICS = 100;
 /** Each row of a dense value is an array of its own, so rows cost memory even when they are short. */
 export const MAX_DENSE_ROWS = 2_000_000;
-export const MAX_FILE_BYTES = 500_000_000;
 /** The total size on disk of the loaded files that are kept in memory. */
 export const MAX_CACHED_BYTES = 64_000_000;
 

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, rmSync, symlinkSync, truncateSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Files } from "../../src/language/files";
@@ -44,6 +44,12 @@ describe("access to files", () => {
       assert.throws(() => files.read(path, decode), { code: "outside-workspace" }, path);
     }
     assert.equal(new Files(workspace).read("link/out.csv", decode), "outside");
+  });
+
+  it("refuses a huge file without reading it", () => {
+    writeFileSync(join(workspace, "huge.csv"), "");
+    truncateSync(join(workspace, "huge.csv"), 101e6);
+    assert.throws(() => new Files(workspace).read("huge.csv", decode), { code: "file-too-large" });
   });
 
   it("names a file that is missing, and one that is no file", () => {

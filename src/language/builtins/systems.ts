@@ -21,7 +21,8 @@ function stateSpace(args: Arguments): Value {
   const given = SS_PARAMETERS.filter(({ name }) => args.has(name)).map(({ name }) => name);
   if (args.has("B")) return buildSystem(new Map(given.map((name) => [name, args.value(name)])), args.scope);
   const first = args.value("A");
-  if (given.length === 1 && (isSystemLike(first) || first.kind === "unknown")) return systemFrom(first, "A");
+  if (given.length === 1 && (isSystemLike(first) || first.kind === "unknown"))
+    return systemFrom(first, "The argument of ss");
   if (given.every((name) => name === "A" || name === "Ts") && !isSystemLike(first)) {
     return systemValue(asPlant(staticGain(args.matrix("A"), Math.abs(args.number("Ts", 0)))));
   }
@@ -32,7 +33,10 @@ function models(args: Arguments): Value {
   const plants: Plant[] = [];
   const members = args.restExpressions.map((expression, k) =>
     args.scope.guard(expression.range, () => {
-      for (const plant of plantsFrom(args.rest()[k], "Each model")) {
+      const member = args.rest()[k];
+      const system = member.kind === "models" ? undefined : systemFrom(member, "Each model");
+      if (system?.kind === "descriptor" && !args.scope.affords(10 * system.plant.A.rows ** 3)) return false;
+      for (const plant of plantsFrom(member, "Each model")) {
         const { D, Ts } = plants[0] ?? plant;
         requireSameSampleTime(Ts, plant.Ts);
         if (D.rows !== plant.D.rows || D.cols !== plant.D.cols) {

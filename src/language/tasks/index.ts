@@ -4,7 +4,7 @@ import { designTask } from "./design/task";
 import { optimizeTask } from "./optimize/task";
 import type { TaskKind } from "./task";
 
-export const TASK_KINDS: Partial<Record<TaskKeyword, TaskKind>> = {
+export const TASK_KINDS: Readonly<Record<TaskKeyword, TaskKind>> = {
   analyze: analyzeTask,
   optimize: optimizeTask,
   design: designTask,
