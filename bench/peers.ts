@@ -3,7 +3,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Matrix } from "../src/linalg/matrix";
-import { timed } from "./suite";
+import { type Row, atMost, timed } from "./suite";
 
 /** Debian's packages, for `Case.packages`. */
 export const PYTHON_PACKAGES = ["python3-scipy", "libopenblas0-pthread"];
@@ -99,6 +99,12 @@ export function runPython(script: string, inputs: Inputs = {}): any {
 /** The same in Octave with its control package, which wraps SLICOT. Here `report` takes an array of finite numbers. */
 export function runOctave(script: string, inputs: Inputs = {}): number[] {
   return runPeer(["octave-cli", "--quiet", "--norc", "--no-history"], "peer.m", OCTAVE_PRELUDE, script, inputs);
+}
+
+/** Our time as a multiple of the peer's. */
+export function ratioRow(name: string, ours: number, theirs: number, limit: number): Row {
+  const row = atMost(name, ours / theirs, limit, "×");
+  return { ...row, measured: `${row.measured} (${Number((1000 * ours).toPrecision(2))} ms)` };
 }
 
 /** Throws unless we and the peer agree, since the times of different answers cannot be compared. */

@@ -9,8 +9,6 @@ const target = path.join(folder, "wasm.generated.ts");
 
 const FLAGS = [
   ...["-O3", "--noAssert", "--runtime", "stub", "--enable", "simd", "--use", "abort="],
-  // With the first kilobyte unused, constant offsets fold into loads and stores.
-  ...["--memoryBase", "1024"],
   // 32 MB, of which only the touched pages are resident. Small work then never has to grow the memory.
   ...["--initialMemory", "512"],
 ];

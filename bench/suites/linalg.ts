@@ -7,8 +7,8 @@ import { Random } from "../../src/linalg/random";
 import { schur } from "../../src/linalg/schur";
 import { singularValues, svd } from "../../src/linalg/svd";
 import { symmetricEigen } from "../../src/linalg/symmetric-eigen";
-import { OCTAVE_PACKAGES, PYTHON_PACKAGES, fastest, requireAgreement, runOctave, runPython } from "../peers";
-import { type Case, atMost } from "../suite";
+import { OCTAVE_PACKAGES, PYTHON_PACKAGES, fastest, ratioRow, requireAgreement, runOctave, runPython } from "../peers";
+import type { Case } from "../suite";
 
 const SIZES = [50, 200, 500];
 const AGREEMENT = 1e-9;
@@ -33,8 +33,7 @@ function contest<T>({ name, limits, packages, inputs, ours, answer, peer }: Cont
       const { seconds, result } = fastest(() => ours(data.A, data.B));
       const theirs = peer(data);
       requireAgreement(name, answer(result), theirs.slice(1), AGREEMENT);
-      const row = atMost(`${name}, n = ${n}`, seconds / theirs[0], limits[k], "×");
-      return { ...row, measured: `${row.measured} (${Number((1000 * seconds).toPrecision(2))} ms)` };
+      return ratioRow(`${name}, n = ${n}`, seconds, theirs[0], limits[k]);
     });
   return { name, packages, run };
 }

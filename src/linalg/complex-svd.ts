@@ -1,6 +1,7 @@
 import type { ComplexMatrix } from "./complex";
+import { requireFinite } from "./errors";
 import { putComplex, reserveComplex, takeComplex } from "./kernels/interleaved";
-import { requireConverged } from "./kernels/results";
+import { requireConverged, takeValues } from "./kernels/results";
 import { ABSENT } from "./kernels/signatures";
 import { emptyWorkspace } from "./kernels/workspace";
 
@@ -25,7 +26,7 @@ export function complexSvd(A: ComplexMatrix, { full = false }: { full?: boolean 
   requireConverged(space.kernels.complexSvd(putComplex(space, A), values, u, v));
   return {
     U: takeComplex(space, u, rows, leftCount),
-    S: space.read(values, count),
+    S: takeValues(space, values, count),
     V: takeComplex(space, v, cols, rightCount),
   };
 }
@@ -36,7 +37,7 @@ export function complexSingularValues(A: ComplexMatrix): Float64Array {
   const space = emptyWorkspace();
   const values = space.reserve(count);
   requireConverged(space.kernels.complexSvd(putComplex(space, A), values, ABSENT, ABSENT));
-  return space.read(values, count);
+  return takeValues(space, values, count);
 }
 
 /** The largest singular value (0 for an empty matrix) and unit columns with M v = value · u. Faster than an SVD. */
@@ -45,5 +46,6 @@ export function largestSingular(M: ComplexMatrix): { value: number; u: ComplexMa
   const u = reserveComplex(space, M.rows);
   const v = reserveComplex(space, M.cols);
   const value = space.kernels.largestSingular(putComplex(space, M), u, v);
+  requireFinite(value);
   return { value, u: takeComplex(space, u, M.rows, 1), v: takeComplex(space, v, M.cols, 1) };
 }

@@ -26,6 +26,15 @@ export class NumericalError extends InputError {
   }
 }
 
+/** Throws if a number, such as the largest entry of a matrix, is NaN or infinite. */
+export function requireFinite(value: number): void {
+  if (Number.isFinite(value)) return;
+  throw new NumericalError(
+    "not-finite",
+    "A matrix holds NaN or Inf, or a result is too large to represent. Check the data and its scaling.",
+  );
+}
+
 /** The value of `compute`, or undefined if it breaks down numerically. */
 export function attempt<T>(compute: () => T): T | undefined {
   try {

@@ -1,6 +1,6 @@
 import type { ComplexMatrix } from "./complex";
 import { putComplexSquare, reserveComplex, takeComplex } from "./kernels/interleaved";
-import { requireConverged } from "./kernels/results";
+import { requireConverged, takeValues } from "./kernels/results";
 import { ABSENT } from "./kernels/signatures";
 import { emptyWorkspace } from "./kernels/workspace";
 
@@ -11,7 +11,7 @@ export function hermitianEigen(A: ComplexMatrix): { values: Float64Array; vector
   const values = space.reserve(n);
   const vectors = reserveComplex(space, n, n);
   requireConverged(space.kernels.hermitianEigen(putComplexSquare(space, A), values, vectors));
-  return { values: space.read(values, n), vectors: takeComplex(space, vectors, n) };
+  return { values: takeValues(space, values, n), vectors: takeComplex(space, vectors, n) };
 }
 
 /** The eigenvalues of (A + A*) / 2, ascending. */
@@ -19,5 +19,5 @@ export function hermitianEigenvalues(A: ComplexMatrix): Float64Array {
   const space = emptyWorkspace();
   const values = space.reserve(A.rows);
   requireConverged(space.kernels.hermitianEigen(putComplexSquare(space, A), values, ABSENT));
-  return space.read(values, A.rows);
+  return takeValues(space, values, A.rows);
 }

@@ -1,3 +1,4 @@
+import { requireFinite } from "./errors";
 import { requireRows, takeFinite, takeMatrix } from "./kernels/results";
 import { ABSENT } from "./kernels/signatures";
 import { emptyWorkspace } from "./kernels/workspace";
@@ -39,6 +40,7 @@ export function leastSquares(A: Matrix, B: Matrix): Matrix {
   const permuted = rank === A.cols ? solveTriangular(R, projected) : leastNorm(R.block(0, 0, rank, A.cols), projected);
   const X = Matrix.zeros(A.cols, B.cols);
   for (let j = 0; j < B.cols; j++) for (let i = 0; i < A.cols; i++) X.set(permutation[i], j, permuted.get(i, j));
+  requireFinite(X.maxAbs());
   return X;
 }
 

@@ -1,6 +1,6 @@
 import { balance } from "./balance";
 import { cabs } from "./complex";
-import { NumericalError, attempt } from "./errors";
+import { NumericalError, attempt, requireFinite } from "./errors";
 import { lu, solve } from "./lu";
 import { LyapunovSolver } from "./lyapunov";
 import { EPSILON, Matrix } from "./matrix";
@@ -75,6 +75,7 @@ export function riccatiFromHamiltonian(H: Matrix): Matrix {
  * matrix, then Newton's method.
  */
 export function dare(A: Matrix, B: Matrix, Q: Matrix, R: Matrix, S: Matrix = Matrix.zeros(B.rows, B.cols)): Matrix {
+  for (const M of [A, B, Q, R, S]) requireFinite(M.maxAbs());
   const oneStep = B.tmul(Q.mul(B));
   const units = Array.from({ length: B.cols }, (_, j) => {
     return 1 / nearestPowerOfTwo(Math.sqrt(Math.abs(R.get(j, j)) + Math.abs(oneStep.get(j, j))));
@@ -158,7 +159,9 @@ class StateScaling {
   }
 
   restore(X: Matrix): Matrix {
-    return X.scaleRows(this.inverse).scaleColumns(this.inverse);
+    const restored = X.scaleRows(this.inverse).scaleColumns(this.inverse);
+    requireFinite(restored.maxAbs());
+    return restored;
   }
 }
 

@@ -1,6 +1,6 @@
 import type { Complex } from "./complex";
 import { NumericalError } from "./errors";
-import { requireConverged, takeEigenvalues, takeMatrix } from "./kernels/results";
+import { requireConverged, takeEigenvalues, takeFinite, takeMatrix } from "./kernels/results";
 import { ABSENT } from "./kernels/signatures";
 import { emptyWorkspace } from "./kernels/workspace";
 import { Matrix } from "./matrix";
@@ -28,7 +28,7 @@ export function schur(A: Matrix): SchurForm {
   const u = space.reserve(n, n);
   const values = space.reserve(n, 2);
   requireConverged(space.kernels.schur(t, u, ABSENT, values));
-  return { T: takeMatrix(space, t, n), U: takeMatrix(space, u, n), values: takeEigenvalues(space, values, n) };
+  return { T: takeFinite(space, t, n), U: takeMatrix(space, u, n), values: takeEigenvalues(space, values, n) };
 }
 
 /** The Schur form of A after balancing, which is far more accurate where A is badly scaled. */
@@ -41,7 +41,7 @@ export function balancedSchur(A: Matrix): BalancedSchurForm {
   const values = space.reserve(n, 2);
   requireConverged(space.kernels.schur(t, u, factors, values));
   return {
-    T: takeMatrix(space, t, n),
+    T: takeFinite(space, t, n),
     U: takeMatrix(space, u, n),
     values: takeEigenvalues(space, values, n),
     scale: takeMatrix(space, factors, n, 1),
@@ -64,7 +64,7 @@ export function orderSchur(form: SchurForm, select: (z: Complex) => boolean): Sc
     throw new NumericalError("no-solution", "Two groups of eigenvalues lie too close together to be separated.");
   }
   return {
-    T: takeMatrix(space, t, n),
+    T: takeFinite(space, t, n),
     U: takeMatrix(space, u, form.U.rows, n),
     values: takeEigenvalues(space, values, n),
     selected: marks.reduce((sum, mark) => sum + mark, 0),

@@ -1,4 +1,5 @@
-import { requireConverged, takeMatrix } from "./kernels/results";
+import { requireFinite } from "./errors";
+import { requireConverged, takeMatrix, takeValues } from "./kernels/results";
 import { ABSENT } from "./kernels/signatures";
 import { emptyWorkspace } from "./kernels/workspace";
 import { EPSILON, type Matrix, requireDenseFits } from "./matrix";
@@ -26,7 +27,7 @@ export function svd(A: Matrix, { full = false }: { full?: boolean } = {}): Svd {
   requireConverged(space.kernels.svd(space.putFinite(A), values, u, v));
   return {
     U: takeMatrix(space, u, rows, leftCount),
-    S: space.read(values, count),
+    S: takeValues(space, values, count),
     V: takeMatrix(space, v, cols, rightCount),
   };
 }
@@ -37,7 +38,7 @@ export function singularValues(A: Matrix): Float64Array {
   const space = emptyWorkspace();
   const values = space.reserve(count);
   requireConverged(space.kernels.svd(space.putFinite(A), values, ABSENT, ABSENT));
-  return space.read(values, count);
+  return takeValues(space, values, count);
 }
 
 /** The spectral norm: the largest singular value. */
@@ -59,7 +60,9 @@ export function rank(A: Matrix, tolerance?: number): number {
 export function pinv(A: Matrix, tolerance?: number): Matrix {
   const { U, S, V } = svd(A);
   const count = countSignificant(A, S, tolerance);
-  return V.scaleColumns(S.map((value, k) => (k < count ? 1 / value : 0))).mult(U);
+  const inverse = V.scaleColumns(S.map((value, k) => (k < count ? 1 / value : 0))).mult(U);
+  requireFinite(inverse.maxAbs());
+  return inverse;
 }
 
 /** An orthonormal basis of the x with A x = 0. */

@@ -1,4 +1,4 @@
-import { requireConverged, takeMatrix } from "./kernels/results";
+import { requireConverged, takeMatrix, takeValues } from "./kernels/results";
 import { ABSENT } from "./kernels/signatures";
 import { emptyWorkspace } from "./kernels/workspace";
 import type { Matrix } from "./matrix";
@@ -17,7 +17,7 @@ export function symmetricEigen(A: Matrix): SymmetricEigen {
   const values = space.reserve(n);
   const vectors = space.reserve(n, n);
   requireConverged(space.kernels.symmetricEigen(space.putSquare(A), values, vectors));
-  return { values: space.read(values, n), vectors: takeMatrix(space, vectors, n) };
+  return { values: takeValues(space, values, n), vectors: takeMatrix(space, vectors, n) };
 }
 
 /** The eigenvalues of (A + A') / 2, ascending. */
@@ -25,7 +25,7 @@ export function symmetricEigenvalues(A: Matrix): Float64Array {
   const space = emptyWorkspace();
   const values = space.reserve(A.rows);
   requireConverged(space.kernels.symmetricEigen(space.putSquare(A), values, ABSENT));
-  return space.read(values, A.rows);
+  return takeValues(space, values, A.rows);
 }
 
 /** V f(Λ) V' for A = V Λ V': a square root, say, or the projection on the positive semidefinite cone. */

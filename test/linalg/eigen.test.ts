@@ -14,6 +14,7 @@ import {
   assertUpper,
   badlyScaled,
   complexDiagonal,
+  forEachFamily,
   forMatrices,
   forSizes,
 } from "./matrices";
@@ -23,7 +24,7 @@ function assertSchurForm({ T, U, values }: SchurForm, A: Matrix): void {
   assertUpper(T, 1);
   assertSmall(U.mul(T).mult(U).sub(A), A.norm());
   values.forEach(({ re, im }, k) => {
-    assert.equal(re, T.get(k, k));
+    assertClose(re, T.get(k, k), 0);
     if (im > 0) {
       assert.deepEqual(values[k + 1], { re, im: -im });
       assertClose((T.get(k, k + 1) / im) * (T.get(k + 1, k) / im), -1, 1e-14);
@@ -64,6 +65,10 @@ describe("Hessenberg form", () => {
 describe("Schur form", () => {
   it("gives A = U T U' with standard blocks", () => {
     forMatrices("square", (A) => assertSchurForm(schur(A), A));
+  });
+
+  it("deflates early on large matrices of every family", () => {
+    forEachFamily(170, (A) => assertSchurForm(schur(A), A));
   });
 
   it("moves the selected eigenvalues to the top", () => {

@@ -59,6 +59,13 @@ export function forMatrices(
   }
 }
 
+/** Checks a property on square matrices of every family, from order n up. */
+export function forEachFamily(n: number, property: (A: Matrix) => void): void {
+  for (let seed = 0; seed < RUNS / 150; seed++) {
+    for (const fill of Object.values(FAMILIES)) property(fill(new Random(seed), n + seed, n + seed));
+  }
+}
+
 /** Backward stability: the residual is a modest multiple of the rounding error of data of this size. */
 export function assertSmall(residual: Matrix | ComplexMatrix, size: number): void {
   assertAtMost(residual.norm(), 2e-15 * (residual.rows + residual.cols + 4) * size);

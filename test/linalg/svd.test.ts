@@ -3,7 +3,7 @@ import { Matrix } from "../../src/linalg/matrix";
 import { norm2, nullSpace, pinv, rangeSpace, rank, singularValues, svd } from "../../src/linalg/svd";
 import { symmetricEigen, symmetricEigenvalues, symmetricFunction } from "../../src/linalg/symmetric-eigen";
 import { assertMatrixClose } from "../support/assertions";
-import { assertOrthonormal, assertSmall, forMatrices, forSizes } from "./matrices";
+import { assertOrthonormal, assertSmall, forEachFamily, forMatrices, forSizes } from "./matrices";
 
 describe("SVD", () => {
   for (const full of [false, true]) {
@@ -47,6 +47,14 @@ describe("symmetric eigenproblem", () => {
       assert.ok(values.every((value, k) => value <= (values[k + 1] ?? Infinity)));
       assertSmall(A.mul(vectors).sub(vectors.scaleColumns(values)), A.norm());
       assertSmall(Matrix.column(symmetricEigenvalues(A)).sub(Matrix.column(values)), A.norm());
+    });
+  });
+
+  it("divides and conquers matrices of every family", () => {
+    forEachFamily(97, (M) => {
+      const { values, vectors } = symmetricEigen(M);
+      assertOrthonormal(vectors);
+      assertSmall(M.symmetric().mul(vectors).sub(vectors.scaleColumns(values)), M.norm());
     });
   });
 

@@ -14,6 +14,10 @@ export function takeFinite(space: Workspace, handle: Handle, rows: number, cols:
   return takeMatrix(space, space.requireFinite(handle), rows, cols);
 }
 
+export function takeValues(space: Workspace, handle: Handle, n: number): Float64Array {
+  return space.read(space.requireFinite(handle), n);
+}
+
 /** Reads n numbers that are stored as two columns (re, im). */
 export function takeEigenvalues(space: Workspace, handle: Handle, n: number): Complex[] {
   const start = space.offset(space.requireFinite(handle));

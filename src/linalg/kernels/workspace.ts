@@ -1,4 +1,4 @@
-import { InputError, NumericalError } from "../errors";
+import { InputError, requireFinite } from "../errors";
 import { allocateEntries } from "../storage";
 import type { Handle, Kernels } from "./signatures";
 import { WASM_BASE64 } from "./wasm.generated";
@@ -62,11 +62,8 @@ export class Workspace {
   }
 
   requireFinite(handle: Handle): Handle {
-    if (Number.isFinite(this.kernels.largestEntry(handle))) return handle;
-    throw new NumericalError(
-      "not-finite",
-      "A matrix holds NaN or Inf, or a result is too large to represent. Check the data and its scaling.",
-    );
+    requireFinite(this.kernels.largestEntry(handle));
+    return handle;
   }
 
   write(handle: Handle, data: Float64Array, skip: number = 0): void {

@@ -65,6 +65,37 @@ export function reflectThreeColumns(a: Vec, stride: i32, count: i32, reflector: 
   }
 }
 
+/** The same as `reflectThreeColumns` at a and then one column further, in one pass over the four columns. */
+export function reflectFourColumns(a: Vec, stride: i32, count: i32, first: Vec, second: Vec): void {
+  const tau = first.twice(0);
+  const v1 = first.twice(1);
+  const v2 = first.twice(2);
+  const sigma = second.twice(0);
+  const w1 = second.twice(1);
+  const w2 = second.twice(2);
+  for (const end = a.from(count & ~1); a !== end; a = a.from(2)) {
+    const b = a.from(stride);
+    const c = b.from(stride);
+    const d = c.from(stride);
+    const x = a.pair(0);
+    let y = b.pair(0);
+    let z = c.pair(0);
+    const w = d.pair(0);
+    let sum = times(tau, plus(x, plusTimes(times(v1, y), v2, z)));
+    a.setPair(0, minus(x, sum));
+    y = minusTimes(y, sum, v1);
+    z = minusTimes(z, sum, v2);
+    sum = times(sigma, plusTimes(plusTimes(y, w2, w), w1, z));
+    b.setPair(0, minus(y, sum));
+    c.setPair(0, minusTimes(z, sum, w1));
+    d.setPair(0, minusTimes(w, sum, w2));
+  }
+  if (count & 1) {
+    reflectThreeColumns(a, stride, 1, first);
+    reflectThreeColumns(a.from(stride), stride, 1, second);
+  }
+}
+
 /** Applies a reflector from the left to `count` columns of three adjacent rows. */
 export function reflectThreeRows(a: Vec, stride: i32, count: i32, reflector: Vec): void {
   const tau = both(reflector[0]);

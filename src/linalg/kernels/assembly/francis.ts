@@ -9,7 +9,7 @@ import { rotatePlane, standardizeBlock } from "./schur-blocks";
 const SWEEPS_PER_ROW = 30;
 /** After this many sweeps without a deflation comes an exceptional shift. */
 const STALL = 10;
-const NEGLIGIBLE = 1e-290;
+export const NEGLIGIBLE = 1e-290;
 
 const reflector = changetype<Vec>(memory.data(32, 16));
 
@@ -102,7 +102,7 @@ function chaseBulge(H: Mat, U: Mat, first: i32, last: i32): void {
 }
 
 /** The last step of a sweep, where only two rows are left. */
-export function removeBulge(H: Mat, U: Mat, last: i32): void {
+function removeBulge(H: Mat, U: Mat, last: i32): void {
   const column = H.at(last - 1, last - 2);
   column[0] = makeRotation(column[0], column[1]);
   column[1] = 0;

@@ -4,7 +4,7 @@ import { complex, complexTimes, conjugate } from "./complex-scalar";
 import { normalize } from "./matrix";
 import { Mat, Vec, wanted } from "./memory";
 import { both, low, plus, times } from "./scalar";
-import { diagonalizeTridiagonal } from "./symmetric-eigen";
+import { diagonalizeTridiagonal } from "./tridiagonal-qr";
 import { scale } from "./vector";
 
 /** Eigenvalues (ascending) and, if wanted, vectors of the Hermitian part of A. Returns false if it fails to converge. */

@@ -105,14 +105,17 @@ export class Vec {
 /** A column-major matrix, or a view of a block of one. Views live on the stack too. */
 @unmanaged
 export class Mat {
-  data!: Vec;
+  data: Vec = changetype<Vec>(0);
   rows: i32;
   cols: i32;
   /** The distance between columns, in doubles. */
   stride: i32;
 
+  @inline
   static view(data: Vec, rows: i32, cols: i32, stride: i32): Mat {
-    const A = changetype<Mat>(reserve(offsetof<Mat>()));
+    const A = changetype<Mat>(top);
+    top += offsetof<Mat>();
+    if (u64(top) > capacity) grow(top);
     A.data = data;
     A.rows = rows;
     A.cols = cols;

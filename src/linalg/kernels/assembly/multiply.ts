@@ -1,5 +1,5 @@
 // The matrix product of Goto and van de Geijn (ACM TOMS 34, 2008): packed panels and a 4 × 4 tile in registers.
-import { addProduct, transposedProduct } from "./matrix";
+import { addProduct, assign, transposedProduct } from "./matrix";
 import { Mat, Vec, mark, release } from "./memory";
 import { both, plusTimes } from "./scalar";
 import { axpy } from "./vector";
@@ -26,6 +26,20 @@ export function product(A: Mat, B: Mat, form: Form): Mat {
   const C = Mat.zeros(form === Form.AtB ? A.cols : A.rows, form === Form.ABt ? B.rows : B.cols);
   multiplyAdd(C, 1, A, B, form);
   return C;
+}
+
+/** A = A Q */
+export function transformColumns(A: Mat, Q: Mat): void {
+  const start = mark();
+  assign(A, product(A, Q, Form.AB));
+  release(start);
+}
+
+/** A = Q' A */
+export function transformRows(A: Mat, Q: Mat): void {
+  const start = mark();
+  assign(A, product(Q, A, Form.AtB));
+  release(start);
 }
 
 /** (re + i im) B, where B and the result hold the real parts of their columns and then the imaginary parts. */
@@ -126,25 +140,38 @@ function addTile(c: Vec, stride: i32, alpha: f64, a: Vec, b: Vec, depth: i32): v
   let bottom1 = top0;
   let bottom2 = top0;
   let bottom3 = top0;
-  const end = a.from(depth * TILE);
-  do {
-    const top = a.pair(0);
-    const bottom = a.pair(2);
-    let factor = b.twice(0);
+  // Offsets from one address are written out, since the compiler does not find them for these loads.
+  for (let right = changetype<usize>(b); depth > 0; depth--, a = a.from(2 * TILE), right += 16 * TILE) {
+    let top = a.pair(0);
+    let bottom = a.pair(2);
+    let factor = v128.load64_splat(right, 0);
     top0 = plusTimes(top0, top, factor);
     bottom0 = plusTimes(bottom0, bottom, factor);
-    factor = b.twice(1);
+    factor = v128.load64_splat(right, 8);
     top1 = plusTimes(top1, top, factor);
     bottom1 = plusTimes(bottom1, bottom, factor);
-    factor = b.twice(2);
+    factor = v128.load64_splat(right, 16);
     top2 = plusTimes(top2, top, factor);
     bottom2 = plusTimes(bottom2, bottom, factor);
-    factor = b.twice(3);
+    factor = v128.load64_splat(right, 24);
     top3 = plusTimes(top3, top, factor);
     bottom3 = plusTimes(bottom3, bottom, factor);
-    a = a.from(TILE);
-    b = b.from(TILE);
-  } while (a !== end);
+    if (--depth === 0) break;
+    top = a.pair(4);
+    bottom = a.pair(6);
+    factor = v128.load64_splat(right, 32);
+    top0 = plusTimes(top0, top, factor);
+    bottom0 = plusTimes(bottom0, bottom, factor);
+    factor = v128.load64_splat(right, 40);
+    top1 = plusTimes(top1, top, factor);
+    bottom1 = plusTimes(bottom1, bottom, factor);
+    factor = v128.load64_splat(right, 48);
+    top2 = plusTimes(top2, top, factor);
+    bottom2 = plusTimes(bottom2, bottom, factor);
+    factor = v128.load64_splat(right, 56);
+    top3 = plusTimes(top3, top, factor);
+    bottom3 = plusTimes(bottom3, bottom, factor);
+  }
   const weight = both(alpha);
   addColumn(c, weight, top0, bottom0);
   addColumn(c.from(stride), weight, top1, bottom1);

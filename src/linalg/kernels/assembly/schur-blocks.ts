@@ -26,7 +26,7 @@ export function imaginaryPart(T: Mat, k: i32): f64 {
 /** Writes the eigenvalues, in the order of the diagonal, as the two columns (re, im) of `values`. */
 export function readEigenvalues(T: Mat, values: Mat): void {
   for (let k = 0; k < T.rows; k++) {
-    values.set(k, 0, T.get(k, k));
+    values.set(k, 0, T.get(k, k) === 0 ? 0 : T.get(k, k));
     values.set(k, 1, 0);
     if (k === 0 || T.get(k, k - 1) === 0) continue;
     values.set(k - 1, 1, imaginaryPart(T, k - 1));

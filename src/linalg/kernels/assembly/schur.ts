@@ -1,9 +1,9 @@
 import { balanceCore, coreEnd, coreFirst, isolateEigenvalues } from "./balance";
-import { francis } from "./francis";
+import { reduceHessenberg } from "./early-deflation";
 import { hessenberg } from "./hessenberg";
-import { assign, normalize, scaleMatrix } from "./matrix";
+import { normalize, scaleMatrix } from "./matrix";
 import { Mat, Vec, absent, mark, release, wanted } from "./memory";
-import { Form, product } from "./multiply";
+import { transformColumns, transformRows } from "./multiply";
 import { readEigenvalues } from "./schur-blocks";
 import { copy } from "./vector";
 
@@ -30,15 +30,13 @@ export function schur(A: Mat, U: Mat, factors: Mat, values: Mat): bool {
   const Q = wanted(U) ? U.block(first, first, core.rows, core.rows) : absent();
   const size = normalize(core);
   hessenberg(core, Q);
-  const converged = francis(core, Q, 0, core.rows - 1);
+  const converged = reduceHessenberg(core, Q);
   scaleMatrix(core, size);
   readEigenvalues(A, values);
 
   if (wanted(U) && core.rows < n) {
-    const above = A.block(0, first, first, core.rows);
-    const beside = A.block(first, end, core.rows, n - end);
-    assign(above, product(above, Q, Form.AB));
-    assign(beside, product(Q, beside, Form.AtB));
+    transformColumns(A.block(0, first, first, core.rows), Q);
+    transformRows(A.block(first, end, core.rows, n - end), Q);
     for (let j = 0; j < n; j++) {
       copy(work, U.at(0, j), n);
       for (let i = 0; i < n; i++) U.set(i32(order[i]), j, work[i]);

@@ -1,11 +1,12 @@
 import { formQ, formShiftedQ, makeReflector, reflectLeft, reflectRight } from "./householder";
-import { assign, cloned, normalize, transposed } from "./matrix";
+import { cloned, normalize, transposed } from "./matrix";
 import { Mat, Vec, absent, wanted } from "./memory";
-import { Form, multiply } from "./multiply";
+import { transformColumns } from "./multiply";
 import { factorQr } from "./qr";
+import { RotationQueue } from "./rotation-queue";
 import { cosine, makeRotation, rotateColumns, sine, sortWithColumns } from "./rotations";
 import { EPSILON, TINY, hypot } from "./scalar";
-import { MAX_SWEEPS, PATIENCE } from "./symmetric-eigen";
+import { MAX_SWEEPS, PATIENCE } from "./tridiagonal-qr";
 import { scale } from "./vector";
 
 /** A = U diag(values) V'. U and V are both wanted or both absent. Returns false if it fails to converge. */
@@ -24,10 +25,7 @@ function svdAfterQr(A: Mat, values: Mat, U: Mat, V: Mat): bool {
   factorQr(A, U, absent());
   const small = wanted(U) ? Mat.allocate(n, n) : absent();
   const converged = golubKahan(cloned(A.block(0, 0, n, n)), values.data, small, V);
-  if (wanted(U)) {
-    multiply(A, U.columns(0, n), small, Form.AB);
-    assign(U, A);
-  }
+  if (wanted(U)) transformColumns(U.columns(0, n), small);
   return converged;
 }
 
@@ -57,6 +55,8 @@ function golubKahan(A: Mat, d: Vec, U: Mat, V: Mat): bool {
 
 /** Implicit QR on an upper bidiagonal matrix of norm near 1 (Golub and Reinsch, Numer. Math. 14, 1970). */
 export function diagonalizeBidiagonal(d: Vec, e: Vec, n: i32, U: Mat, V: Mat): bool {
+  const left = RotationQueue.create(U);
+  const right = RotationQueue.create(V);
   for (let last = n - 1, sweeps = 0; last > 0;) {
     const floor = sweeps < PATIENCE ? TINY : EPSILON;
     let first = last;
@@ -69,10 +69,12 @@ export function diagonalizeBidiagonal(d: Vec, e: Vec, n: i32, U: Mat, V: Mat): b
     }
     let zero = first;
     while (zero < last && abs(d[zero]) > 0.5 * EPSILON * abs(e[zero]) + floor) zero++;
-    if (zero < last) annihilateRow(d, e, zero, last, U);
+    if (zero < last) annihilateRow(d, e, zero, last, left);
     else if (++sweeps > MAX_SWEEPS) return false;
-    else sweep(d, e, first, last, U, V);
+    else sweep(d, e, first, last, left, right);
   }
+  left.flush();
+  right.flush();
   for (let k = 0; k < n; k++) {
     if (d[k] < 0 && wanted(V)) scale(V.at(0, k), -1, V.rows);
     d[k] = abs(d[k]);
@@ -82,13 +84,14 @@ export function diagonalizeBidiagonal(d: Vec, e: Vec, n: i32, U: Mat, V: Mat): b
 }
 
 /** Splits the matrix at a negligible diagonal entry, by rotating its neighbour out to the right. */
-function annihilateRow(d: Vec, e: Vec, row: i32, last: i32, U: Mat): void {
+function annihilateRow(d: Vec, e: Vec, row: i32, last: i32, U: RotationQueue): void {
+  U.flush();
   let bulge = e[row];
   d[row] = 0;
   e[row] = 0;
   for (let k = row + 1; k <= last; k++) {
     d[k] = makeRotation(d[k], bulge);
-    rotateColumns(U, k, row);
+    rotateColumns(U.target, k, row);
     if (k === last) break;
     bulge = -sine * e[k];
     e[k] *= cosine;
@@ -101,7 +104,7 @@ function smallerSingularValue(f: f64, g: f64, h: f64): f64 {
   return abs(f) * (abs(h) / larger);
 }
 
-function sweep(d: Vec, e: Vec, first: i32, last: i32, U: Mat, V: Mat): void {
+function sweep(d: Vec, e: Vec, first: i32, last: i32, U: RotationQueue, V: RotationQueue): void {
   const shift = smallerSingularValue(d[last - 1], e[last - 1], d[last]);
   let x = (abs(d[first]) - shift) * (copysign(1.0, d[first]) + shift / d[first]);
   let bulge = e[first];
@@ -112,7 +115,7 @@ function sweep(d: Vec, e: Vec, first: i32, last: i32, U: Mat, V: Mat): void {
     const offDiagonal = cosine * e[k] - sine * d[k];
     const next = cosine * d[k + 1];
     bulge = sine * d[k + 1];
-    rotateColumns(V, k, k + 1);
+    V.add(k, cosine, sine);
 
     d[k] = makeRotation(diagonal, bulge);
     x = cosine * offDiagonal + sine * next;
@@ -121,7 +124,7 @@ function sweep(d: Vec, e: Vec, first: i32, last: i32, U: Mat, V: Mat): void {
       bulge = sine * e[k + 1];
       e[k + 1] *= cosine;
     }
-    rotateColumns(U, k, k + 1);
+    U.add(k, cosine, sine);
   }
   e[last - 1] = x;
 }

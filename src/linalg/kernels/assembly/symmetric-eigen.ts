@@ -1,9 +1,13 @@
-import { formShiftedQ, makeReflector } from "./householder";
+import { divideAndConquer } from "./divide-and-conquer";
+import { GROUP, formShiftedQ, makeReflector, reflectGroup } from "./householder";
 import { normalize } from "./matrix";
-import { Mat, Vec, absent, wanted } from "./memory";
-import { cosine, makeRotation, rotateColumns, sine, sortWithColumns } from "./rotations";
-import { EPSILON, TINY, both, hypot, laneSum, minus, plusTimes, times } from "./scalar";
+import { Mat, Vec, wanted } from "./memory";
+import { both, laneSum, minus, plusTimes, times } from "./scalar";
+import { diagonalizeTridiagonal } from "./tridiagonal-qr";
 import { axpy, copy, dot, scale } from "./vector";
+
+/** From this order on, eigenvectors come from divide and conquer instead of the QR iteration. */
+const DIVIDED_FROM = 80;
 
 /** Eigenvalues (ascending) and, if wanted, vectors of the symmetric part of A. Returns false if it fails to converge. */
 export function symmetricEigen(A: Mat, values: Mat, vectors: Mat): bool {
@@ -13,8 +17,18 @@ export function symmetricEigen(A: Mat, values: Mat, vectors: Mat): bool {
   const e = Vec.allocate(n);
   const tau = Vec.allocate(n);
   tridiagonalize(A, values.data, e, tau);
-  if (wanted(vectors)) formShiftedQ(vectors, A, tau);
-  const converged = diagonalizeTridiagonal(values.data, e, n, vectors);
+  let converged: bool;
+  if (wanted(vectors) && n >= DIVIDED_FROM) {
+    vectors.clear();
+    converged = divideAndConquer(values.data, e, vectors);
+    for (let k = (n - 2) & -GROUP; k >= 0; k -= GROUP) {
+      const stored = A.block(k + 1, k, n - k - 1, min(GROUP, n - k - 1));
+      reflectGroup(vectors.corner(k + 1, 0), stored, tau.from(k), false);
+    }
+  } else {
+    if (wanted(vectors)) formShiftedQ(vectors, A, tau);
+    converged = diagonalizeTridiagonal(values.data, e, n, vectors);
+  }
   scale(values.data, size, n);
   return converged;
 }
@@ -69,53 +83,4 @@ function updateAndMultiply(a: Vec, v: Vec, w: Vec, u: Vec, Au: Vec, n: i32): voi
   }
   a[0] -= 2 * v[0] * w[0];
   Au[0] += sum + a[0] * u[0];
-}
-
-/** Sweeps without a deflation, after which the test is relaxed from the neighbours' size to that of the matrix. */
-export const PATIENCE = 20;
-export const MAX_SWEEPS = 100;
-
-/** Implicit QR with Wilkinson's shift on a tridiagonal matrix of norm near 1. The rotations multiply Z from the right. */
-export function diagonalizeTridiagonal(d: Vec, e: Vec, n: i32, Z: Mat): bool {
-  for (let last = n - 1, sweeps = 0; last > 0;) {
-    const floor = sweeps < PATIENCE ? TINY : EPSILON;
-    let first = last;
-    while (first > 0 && abs(e[first - 1]) > 0.5 * EPSILON * (abs(d[first - 1]) + abs(d[first])) + floor) first--;
-    if (first > 0) e[first - 1] = 0;
-    if (first === last) {
-      last--;
-      sweeps = 0;
-    } else if (++sweeps > MAX_SWEEPS) {
-      return false;
-    } else {
-      sweep(d, e, first, last, Z);
-    }
-  }
-  sortWithColumns(d, n, 1, Z, absent());
-  return true;
-}
-
-function sweep(d: Vec, e: Vec, first: i32, last: i32, Z: Mat): void {
-  const gap = 0.5 * (d[last - 1] - d[last]);
-  const coupling = e[last - 1];
-  const shift = d[last] - coupling * (coupling / (gap + copysign(hypot(gap, coupling), gap)));
-  let x = d[first] - shift;
-  let c = 1.0;
-  let s = 1.0;
-  let moved = 0.0;
-  for (let k = first; k < last; k++) {
-    const offDiagonal = c * e[k];
-    const r = makeRotation(x, s * e[k]);
-    if (k > first) e[k - 1] = r;
-    c = cosine;
-    s = sine;
-    const diagonal = d[k] - moved;
-    const t = (d[k + 1] - diagonal) * s + 2 * c * offDiagonal;
-    moved = s * t;
-    d[k] = diagonal + moved;
-    x = c * t - offDiagonal;
-    rotateColumns(Z, k, k + 1);
-  }
-  d[last] -= moved;
-  e[last - 1] = x;
 }

@@ -1,0 +1,55 @@
+import { Mat, Vec, absent } from "./memory";
+import { RotationQueue } from "./rotation-queue";
+import { cosine, makeRotation, sine, sortWithColumns } from "./rotations";
+import { EPSILON, TINY, hypot } from "./scalar";
+
+/** Sweeps without a deflation, after which the test is relaxed from the neighbours' size to that of the matrix. */
+export const PATIENCE = 20;
+export const MAX_SWEEPS = 100;
+
+/** Implicit QR with Wilkinson's shift on a tridiagonal matrix of norm near 1. The rotations multiply Z from the right. */
+export function diagonalizeTridiagonal(d: Vec, e: Vec, n: i32, Z: Mat): bool {
+  const queue = RotationQueue.create(Z);
+  for (let last = n - 1, sweeps = 0; last > 0;) {
+    const floor = sweeps < PATIENCE ? TINY : EPSILON;
+    let first = last;
+    while (first > 0 && abs(e[first - 1]) > 0.5 * EPSILON * (abs(d[first - 1]) + abs(d[first])) + floor) first--;
+    if (first > 0) e[first - 1] = 0;
+    if (first === last) {
+      last--;
+      sweeps = 0;
+    } else if (++sweeps > MAX_SWEEPS) {
+      return false;
+    } else {
+      sweep(d, e, first, last, queue);
+    }
+  }
+  queue.flush();
+  sortWithColumns(d, n, 1, Z, absent());
+  return true;
+}
+
+function sweep(d: Vec, e: Vec, first: i32, last: i32, Z: RotationQueue): void {
+  const gap = 0.5 * (d[last - 1] - d[last]);
+  const coupling = e[last - 1];
+  const shift = d[last] - coupling * (coupling / (gap + copysign(hypot(gap, coupling), gap)));
+  let x = d[first] - shift;
+  let c = 1.0;
+  let s = 1.0;
+  let moved = 0.0;
+  for (let k = first; k < last; k++) {
+    const offDiagonal = c * e[k];
+    const r = makeRotation(x, s * e[k]);
+    if (k > first) e[k - 1] = r;
+    c = cosine;
+    s = sine;
+    const diagonal = d[k] - moved;
+    const t = (d[k + 1] - diagonal) * s + 2 * c * offDiagonal;
+    moved = s * t;
+    d[k] = diagonal + moved;
+    x = c * t - offDiagonal;
+    Z.add(k, c, s);
+  }
+  d[last] -= moved;
+  e[last - 1] = x;
+}
