@@ -10,7 +10,8 @@ export const PYTHON_PACKAGES = ["python3-scipy", "libopenblas0-pthread"];
 export const OCTAVE_PACKAGES = ["octave-control", "libopenblas0-pthread"];
 
 const BATCH_SECONDS = 0.02;
-const BATCHES = 5;
+const BATCHES = 7;
+const WARM_UP_SECONDS = 0.5;
 const PEER_TIMEOUT_MS = 600_000;
 
 /** The CPU time of one call in seconds, and what the call returned. */
@@ -19,14 +20,18 @@ export interface Timing<T> {
   result: T;
 }
 
-/** Times our side as the peers time theirs: the fastest of a few batches, after the calls that size a batch. */
+/** Times our side as the peers time theirs: the fastest of a few batches, once the JIT compiler has finished. */
 export function fastest<T>(work: () => T): Timing<T> {
   const batch = (calls: number) =>
     timed(() => {
       for (let call = 0; call < calls; call++) work();
     }).cpuSeconds;
   let calls = 1;
-  while (batch(calls) < BATCH_SECONDS) calls *= 2;
+  for (let spent = 0; spent < WARM_UP_SECONDS;) {
+    const seconds = batch(calls);
+    spent += seconds;
+    if (seconds < BATCH_SECONDS) calls *= 2;
+  }
   const times = Array.from({ length: BATCHES }, () => batch(calls) / calls);
   return { seconds: Math.min(...times), result: work() };
 }

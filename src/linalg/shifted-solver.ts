@@ -2,8 +2,8 @@ import { type Complex, ComplexMatrix, conj } from "./complex";
 import { eigenvalues } from "./eigen";
 import { fromInterleaved } from "./kernels/interleaved";
 import { requireRegular, requireRows } from "./kernels/results";
-import { ABSENT } from "./kernels/signatures";
-import { emptyWorkspace } from "./kernels/workspace";
+import { ABSENT, type Handle } from "./kernels/signatures";
+import { type Workspace, emptyWorkspace } from "./kernels/workspace";
 import { Matrix } from "./matrix";
 
 /** The largest singular value of G(z) = C (z I − A)⁻¹ B + D. */
@@ -70,12 +70,16 @@ export class ShiftedSolver {
 
   /** The largest singular value of C (z I − A)⁻¹ B + D with its derivative, in one call of the kernels. */
   gain(z: Complex, D: Matrix): Gain {
-    if (D.rows !== this.C.rows || D.cols !== this.B.cols) throw new RangeError("Sizes differ.");
     const space = emptyWorkspace();
-    const handle = space.kernels.gain(space.put(this.system), space.put(D), this.dual, z.re, z.im);
-    requireRegular(handle !== ABSENT);
-    const result = space.read(space.requireFinite(handle), 2 * (2 + D.rows + D.cols));
+    const result = space.read(this.evaluateGain(space, z, D, true), 2 * (2 + D.rows + D.cols));
     return { value: result[0], derivative: { re: result[2], im: result[3] }, vectors: () => this.vectors(z, result) };
+  }
+
+  /** The value of `gain` alone, which saves one elimination. */
+  gainValue(z: Complex, D: Matrix): number {
+    const space = emptyWorkspace();
+    const result = space.offset(this.evaluateGain(space, z, D, false));
+    return space.heap[result];
   }
 
   /** (z I − A)⁻¹ rhs */
@@ -86,6 +90,13 @@ export class ShiftedSolver {
   /** (z I − A)⁻* rhs, with the conjugate transpose. */
   solveAdjoint(z: Complex, rhs: ComplexMatrix | Matrix): ComplexMatrix {
     return this.resolve(conj(z), rhs, !this.dual);
+  }
+
+  private evaluateGain(space: Workspace, z: Complex, D: Matrix, withDerivative: boolean): Handle {
+    if (D.rows !== this.C.rows || D.cols !== this.B.cols) throw new RangeError("Sizes differ.");
+    const result = space.kernels.gain(space.put(this.system), space.put(D), this.dual, z.re, z.im, withDerivative);
+    requireRegular(result !== ABSENT);
+    return space.requireFinite(result);
   }
 
   private vectors(z: Complex, result: Float64Array): GainVectors {

@@ -39,6 +39,7 @@ describe("shifted systems", () => {
 
       const G = solver.transfer(z).add(new ComplexMatrix(D));
       const { u, v, right, left } = vectors();
+      assert.equal(solver.gainValue(z, D), value);
       assertClose(value, complexSingularValues(G)[0], 1e-14);
       assertSmall(G.mul(v).sub(u.scale(value)), G.norm());
       assertAtMost(cabs(cadd(left.dot(right), derivative)), 1e-12 * left.norm() * right.norm());

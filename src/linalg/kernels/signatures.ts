@@ -37,7 +37,7 @@ export interface Kernels {
   complexProduct(re: Handle, im: Handle, B: Handle): Handle;
   reduceSystem(A: Handle, B: Handle, C: Handle, dual: boolean, system: Handle, basis: Handle): void;
   transfer(system: Handle, inputs: number, re: number, im: number): Handle;
-  gain(system: Handle, D: Handle, dual: boolean, re: number, im: number): Handle;
+  gain(system: Handle, D: Handle, dual: boolean, re: number, im: number, withDerivative: boolean): Handle;
   resolve(H: Handle, basis: Handle, transposed: boolean, re: number, im: number, X: Handle): Success;
 
   // These take complex matrices with the two parts of each entry side by side.

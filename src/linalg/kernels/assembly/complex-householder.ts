@@ -8,7 +8,7 @@ import {
   complexDot,
   complexScale,
 } from "./complex-matrix";
-import { complex, complexOver, complexTimes, conjugate, magnitude } from "./complex-scalar";
+import { complex, complexTimes, conjugate, magnitude, reciprocal } from "./complex-scalar";
 import { mark, release } from "./memory";
 import { both, high, hypot, low, minus, plus, times, unitScale } from "./scalar";
 import { norm, scale } from "./vector";
@@ -28,7 +28,7 @@ export function makeComplexReflector(x: ComplexVec, n: i32): v128 {
     return tau;
   }
   const difference = complex(low(head) - beta, high(head));
-  complexScale(x.from(1), complexOver(complex(1, 0), difference), n - 1);
+  complexScale(x.from(1), reciprocal(difference), n - 1);
   x[0] = complex(beta, 0);
   return f64x2.div(difference, both(-beta));
 }

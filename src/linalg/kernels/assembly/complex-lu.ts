@@ -1,5 +1,5 @@
 import { ComplexMat, complexAxpy, complexDot, complexScale } from "./complex-matrix";
-import { complex, complexOver, conjugate, magnitude } from "./complex-scalar";
+import { complexOver, conjugate, magnitude, reciprocal } from "./complex-scalar";
 import { swapRows } from "./matrix";
 import { Mat } from "./memory";
 import { minus } from "./scalar";
@@ -15,7 +15,7 @@ export function factorComplexLu(A: ComplexMat, pivots: Mat): bool {
     if (magnitude(column[row]) === 0) return false;
     pivots.data[k] = row;
     exchange(A, k, row);
-    complexScale(column.from(k + 1), complexOver(complex(1, 0), column[k]), n - k - 1);
+    complexScale(column.from(k + 1), reciprocal(column[k]), n - k - 1);
   }
   return true;
 }

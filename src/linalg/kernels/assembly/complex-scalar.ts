@@ -1,5 +1,5 @@
 // A complex number is a pair of doubles (re, im).
-import { both, high, hypot, low, plusTimes, times } from "./scalar";
+import { both, high, hypot, isSafeSquare, laneSum, low, plusTimes, times } from "./scalar";
 
 export function complex(re: f64, im: f64): v128 {
   return f64x2.replace_lane(f64x2.splat(re), 1, im);
@@ -26,6 +26,11 @@ export function complexOver(a: v128, b: v128): v128 {
   }
   const ratio = low(b) / high(b);
   return f64x2.div(f64x2.sub(times(both(ratio), a), timesI(a)), both(high(b) + low(b) * ratio));
+}
+
+export function reciprocal(z: v128): v128 {
+  const squares = laneSum(times(z, z));
+  return isSafeSquare(squares) ? f64x2.div(conjugate(z), both(squares)) : complexOver(complex(1, 0), z);
 }
 
 export function modulus(z: v128): f64 {

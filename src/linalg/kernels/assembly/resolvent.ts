@@ -51,7 +51,7 @@ export function transfer(system: Mat, inputs: i32, re: f64, im: f64): Mat {
  * The complex column (σ, u* G′(z) v, u, v), with the two parts of each entry side by side, where σ, u and v are the
  * largest singular triple of G(z) + D for the reduced system. It is absent if z is a pole.
  */
-export function gain(system: Mat, D: Mat, dual: bool, re: f64, im: f64): Mat {
+export function gain(system: Mat, D: Mat, dual: bool, re: f64, im: f64, withDerivative: bool): Mat {
   const n = system.rows;
   const p = dual ? D.cols : D.rows;
   const m = dual ? D.rows : D.cols;
@@ -66,6 +66,7 @@ export function gain(system: Mat, D: Mat, dual: bool, re: f64, im: f64): Mat {
   const u = changetype<ComplexMat>(result.block(4, 0, 2 * p, 1));
   const v = changetype<ComplexMat>(result.corner(4 + 2 * p, 0));
   result.data[0] = largestSingular(G, u, v);
+  if (!withDerivative) return result;
 
   // G′(z) v = −C (z I − H)⁻¹ X v.
   const x = Mat.zeros(n, 2);

@@ -1,8 +1,8 @@
 // Systems (z I − H) X = B with a real Hessenberg H and a complex z, in O(n²) per column and O(n) extra storage.
-import { complex, complexOver, complexTimes, magnitude } from "./complex-scalar";
+import { complex, complexTimes, magnitude, reciprocal } from "./complex-scalar";
 import { Mat, Vec } from "./memory";
-import { both, high, low, minus, minusTimes, plusTimes, times } from "./scalar";
-import { assignScaled, axpy } from "./vector";
+import { both, high, low, minus, minusTimes, plus, plusTimes, times } from "./scalar";
+import { assignScaled } from "./vector";
 
 /**
  * X = (z I − H)⁻¹ X, where X holds the real parts of its columns and then their imaginary parts. Returns false if z is
@@ -20,7 +20,8 @@ export function solveShiftedHessenberg(H: Mat, z: v128, X: Mat): bool {
   const multipliers = Vec.allocate(2 * n);
   const exchanged = Vec.allocate(n);
   assignScaled(wRe, -1, H.at(0, n - 1), n);
-  addTo(wRe, wIm, n - 1, z);
+  wRe[n - 1] += low(z);
+  wIm[n - 1] = high(z);
   for (let k = n - 1; k >= 0; k--) {
     const own = complex(wRe[k], wIm[k]);
     const h = H.at(0, max(k - 1, 0));
@@ -28,15 +29,15 @@ export function solveShiftedHessenberg(H: Mat, z: v128, X: Mat): bool {
     const exchange = magnitude(neighbour) > magnitude(own);
     const pivot = exchange ? neighbour : own;
     if (magnitude(pivot) === 0) return false;
-    const inverse = complexOver(complex(1, 0), pivot);
+    const inverse = reciprocal(pivot);
     for (let j = 0; j < count; j++) {
       const xRe = X.at(0, j);
       const xIm = X.at(0, count + j);
       const solved = complexTimes(inverse, complex(xRe[k], xIm[k]));
-      xRe[k] = low(solved);
-      xIm[k] = high(solved);
       if (exchange) subtractColumn(xRe, xIm, solved, h, z, k);
       else subtractWork(xRe, xIm, solved, wRe, wIm, k);
+      xRe[k] = low(solved);
+      xIm[k] = high(solved);
     }
     if (k === 0) break;
     const multiplier = complexTimes(inverse, exchange ? own : neighbour);
@@ -49,33 +50,35 @@ export function solveShiftedHessenberg(H: Mat, z: v128, X: Mat): bool {
   return true;
 }
 
-function addTo(re: Vec, im: Vec, i: i32, amount: v128): void {
-  re[i] += low(amount);
-  im[i] += high(amount);
-}
+// The three updates below act on the first k rows. They go by whole pairs, and so may spoil row k.
 
-/** x −= a (z e − h) in the first k rows, where z e − h is column k − 1 of z I − H. */
+/** x −= a (z e − h), where z e − h is column k − 1 of z I − H. */
 function subtractColumn(re: Vec, im: Vec, a: v128, h: Vec, z: v128, k: i32): void {
-  axpy(re, low(a), h, k - 1);
-  axpy(im, high(a), h, k - 1);
-  addTo(re, im, k - 1, complexTimes(a, minus(complex(h[k - 1], 0), z)));
+  const diagonal = plus(complex(re[k - 1], im[k - 1]), complexTimes(a, minus(complex(h[k - 1], 0), z)));
+  const aRe = both(low(a));
+  const aIm = both(high(a));
+  for (let i = 0; i < k - 1; i += 2) {
+    const entries = h.pair(i);
+    re.setPair(i, plusTimes(re.pair(i), aRe, entries));
+    im.setPair(i, plusTimes(im.pair(i), aIm, entries));
+  }
+  re[k - 1] = low(diagonal);
+  im[k - 1] = high(diagonal);
 }
 
-/** x −= a w in the first k rows. */
+/** x −= a w */
 function subtractWork(re: Vec, im: Vec, a: v128, wRe: Vec, wIm: Vec, k: i32): void {
   const aRe = both(low(a));
   const aIm = both(high(a));
-  let i = 0;
-  for (; i + 1 < k; i += 2) {
+  for (let i = 0; i < k; i += 2) {
     const u = wRe.pair(i);
     const v = wIm.pair(i);
     re.setPair(i, minus(re.pair(i), minusTimes(times(aRe, u), aIm, v)));
     im.setPair(i, minus(im.pair(i), plusTimes(times(aRe, v), aIm, u)));
   }
-  if (i < k) addTo(re, im, i, f64x2.neg(complexTimes(a, complex(wRe[i], wIm[i]))));
 }
 
-/** w = (z e − h) − a w in the first k rows. */
+/** w = (z e − h) − a w */
 function replaceWork(wRe: Vec, wIm: Vec, a: v128, h: Vec, z: v128, k: i32): void {
   const diagonal = minus(minus(z, complex(h[k - 1], 0)), complexTimes(a, complex(wRe[k - 1], wIm[k - 1])));
   const aRe = both(-low(a));
