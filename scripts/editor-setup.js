@@ -18,7 +18,7 @@ function pack() {
   const vsix = join(root, "test-output", "sof-studio.vsix");
   mkdirSync(join(root, "test-output"), { recursive: true });
   run(process.execPath, ["esbuild.js"]);
-  run(process.execPath, [require.resolve("@vscode/vsce/vsce"), "package", "--out", vsix]);
+  execFileSync(process.execPath, [require.resolve("@vscode/vsce/vsce"), "package", "--out", vsix], { cwd: root });
   return vsix;
 }
 

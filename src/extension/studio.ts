@@ -1,5 +1,5 @@
 import * as vscode from "vscode";
-import type { ControllerData, DesignResult, HistoryRow, RunOutput, RunRequest, TaskResult } from "../language/result";
+import type { ControllerData, HistoryRow, RunOutput, RunRequest, TaskResult } from "../language/result";
 import type { Solver } from "../runner/solver";
 import { findDocument, openDocument, requestFor, sourceOf, type TaskId } from "./documents";
 import { UserError } from "./errors";
@@ -79,22 +79,18 @@ export class Studio {
         if (run.ending === "superseded") return;
         this.findings.record(id, source.text, output);
         for (const [task, result] of Object.entries(output.results)) {
-          if (Object.hasOwn(controllers, task)) continue;
-          const { pinned, point = 0 } = this.store.get({ ...id, task }) ?? {};
-          this.store.set(
-            { ...id, task },
-            {
-              result,
-              source: source.text,
-              fingerprint: fingerprints.get(task) ?? "",
-              upstream: upstreamOf(task, output),
-              pinned,
-              point:
-                result.kind === "design" && result.sweep
-                  ? choosePoint(result.sweep, live ? point : undefined)
-                  : undefined,
-            },
-          );
+          const earlier = this.store.get({ ...id, task });
+          const fruitless = run.ending === "cancelled" && result.kind === "design" && !result.controller;
+          if (Object.hasOwn(controllers, task) || (fruitless && earlier)) continue;
+          const entry: Entry = {
+            result,
+            source: source.text,
+            fingerprint: fingerprints.get(task) ?? "",
+            upstream: upstreamOf(task, output),
+            pinned: earlier?.pinned,
+            point: choosePoint(result, live ? earlier?.point : undefined),
+          };
+          this.store.set({ ...id, task }, entry);
           this.changed.fire({ ...id, task });
         }
       },
@@ -169,7 +165,7 @@ export class Studio {
     this.changed.fire(id);
   }
 
-  /** The stored controllers of these tasks; given `fingerprints`, only of those that are finished and up to date. */
+  /** The stored controllers of these tasks; given `fingerprints`, only of those that are up to date. */
   private controllersOf(
     uri: string,
     tasks: string[],
@@ -198,12 +194,14 @@ function upstreamOf(task: string, { results }: RunOutput): Record<string, Contro
   return Object.fromEntries(pairs);
 }
 
-/** The earlier choice if it still exists, or else the first point that has a controller. */
-function choosePoint({ points }: NonNullable<DesignResult["sweep"]>, earlier: number | undefined): number {
+/** Of a sweep, the earlier choice if it still exists, or else the point that is the task's own result. */
+function choosePoint(result: TaskResult, earlier: number | undefined): number | undefined {
+  if (result.kind !== "design" || !result.sweep) return undefined;
+  const { points } = result.sweep;
   if (earlier !== undefined && earlier < points.length) return earlier;
   return Math.max(
     0,
-    points.findIndex(({ result }) => result.controller),
+    points.findIndex((point) => point.result.objective === result.objective),
   );
 }
 

@@ -71,6 +71,7 @@ optimize least {\n  variable P = symmetric(2)\n  minimize trace(P)\n  require P 
     await editor.press("ControlOrMeta+Enter");
     await editor.result("keys.sof", "damper");
     await editor.command("SOF: Show Results");
+    await eventually(() => editor.panel.locator("body").evaluate((body: any) => body.ownerDocument.hasFocus()));
     const tabTo = (selector: string) =>
       eventually(async () => {
         await editor.press("Tab");
@@ -84,6 +85,7 @@ optimize least {\n  variable P = symmetric(2)\n  minimize trace(P)\n  require P 
     await editor.panel.getByRole("button", { name: "Reset zoom" }).waitFor();
     await editor.press("0");
     await editor.panel.getByRole("button", { name: "Reset zoom" }).waitFor({ state: "hidden" });
+    assert.equal(await editor.text(), cart);
   });
 
   describeShared("a benchmark plant", () => {

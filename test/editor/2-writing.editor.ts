@@ -68,7 +68,7 @@ describe("writing in the editor", () => {
     write(1);
     await editor.open("import.sof", "\ndesign speed {\n  plant = motor\n  minimize lq\n}\n");
     await editor.command("SOF: Import Plant");
-    await editor.answer("Import Plant", editor.path("motor.json"));
+    await editor.chooseFile("Import Plant", "motor.json");
     await editor.expectText(/load\("motor\.json"\)[^]*plant motor \{/);
     await editor.command("SOF: Solve");
     await editor.result("import.sof", "speed");

@@ -18,7 +18,7 @@ describe("exporting from the editor", () => {
   it("asks before it replaces a file", async () => {
     writeFileSync(editor.path("mine.py"), "mine");
     await editor.panel.locator("#export-python").click();
-    await editor.answer("Save PY file", editor.path("mine.py"));
+    await editor.chooseFile("Save PY file", "mine.py");
     await editor.page
       .getByText(/already exists/)
       .first()
@@ -42,7 +42,7 @@ describe("exporting from the editor", () => {
     if (!existsSync("/dev/full")) this.skip();
     symlinkSync("/dev/full", editor.path("full.json"));
     await editor.panel.locator("#export-json").click();
-    await editor.answer("Save JSON file", editor.path("full.json"));
+    await editor.chooseFile("Save JSON file", "full.json");
     await editor.page
       .getByText(/already exists/)
       .first()

@@ -70,7 +70,7 @@ describe("interrupting a run", () => {
       await editor.reload();
       await editor.result("crash.sof", "damper");
       await editor.panel.locator("#solve").click();
-      await editor.panel.locator(".message.error", { hasText: /thread/ }).waitFor();
+      await editor.panel.locator(".message.error", { hasText: /crashed/ }).waitFor();
     } finally {
       writeFileSync(worker, sound);
     }

@@ -35,13 +35,23 @@ export class Editor {
     await this.row(label).click();
   }
 
-  /** Types into the box that is open, such as a file dialog, once its title shows. */
-  async answer(title: string | RegExp, text: string): Promise<void> {
-    const heading = this.page.locator(".quick-input-title", { hasText: title });
-    await heading.waitFor();
-    await this.page.locator(".quick-input-progress.active").waitFor({ state: "hidden" });
+  /** Types into the input box with this title. */
+  async answer(title: string, text: string): Promise<void> {
+    await this.page.locator(".quick-input-title", { hasText: title }).waitFor();
     await this.input.fill(text);
-    await this.page.locator(".quick-input-progress.active").waitFor({ state: "hidden" });
+    await this.press("Enter");
+  }
+
+  /** Enters a file in the file dialog with this title. The dialog rewrites its box until it has listed its folder. */
+  async chooseFile(title: string | RegExp, name: string): Promise<void> {
+    const heading = this.page.locator(".quick-input-title", { hasText: title }).filter({ visible: true });
+    await heading.waitFor();
+    await this.row("..").waitFor();
+    await eventually(async () => {
+      await this.input.fill(this.path(name), { timeout: 5_000 });
+      await this.page.locator(".quick-input-progress.active").waitFor({ state: "hidden" });
+      return (await this.input.inputValue()) === this.path(name);
+    });
     await this.press("Enter");
   }
 
@@ -136,7 +146,7 @@ export class Editor {
 
   /** Finishes a save dialog, and gives the file's content. */
   async saveAs(name: string): Promise<Buffer> {
-    await this.answer(/^Save \w+ file/, this.path(name));
+    await this.chooseFile(/^Save \w+ file/, name);
     await this.notification(`Saved ${name}`).waitFor();
     return readFileSync(this.path(name));
   }
