@@ -1,5 +1,6 @@
 import type { Complex } from "../../linalg/complex";
 import { eigenvalues } from "../../linalg/eigen";
+import { EPSILON } from "../../linalg/matrix";
 import { norm2 } from "../../linalg/svd";
 import { type Monitor, silentMonitor } from "../../optim/monitor";
 import { maximizeScalar, type Sample } from "../../optim/smooth/scalar";
@@ -70,16 +71,18 @@ function peakGain(
 
   const system = balanceStates(original);
   const response = new FrequencyResponse(system);
+  const nearest = poles.reduce((least, pole) => Math.min(least, Math.abs(growth([pole], Ts))), Infinity);
+  const stiff = EPSILON * system.A.norm() > LEVEL_MARGIN * nearest;
   const [low, high] = band.map((edge) => Math.min(edge, topFrequency(Ts)));
   const inBand = (frequencies: readonly number[]): number[] =>
     ascendingDistinct([low, high, ...frequencies.filter((w) => w > low && w < high)]);
 
-  let peak = highestPeak(response, inBand([...frequencyGrid(poles, Ts, { perDecade: 6 }), ...hints]), 0);
+  let peak = highestPeak(response, stiff, inBand([...frequencyGrid(poles, Ts, { perDecade: 6 }), ...hints]), 0);
   let certified = peak.value === 0;
   for (let level = 0; level < MAX_LEVELS && !certified && !monitor.stopped(); level++) {
     const gamma = peak.value * (1 + LEVEL_MARGIN);
     const crossings = inBand(levelCrossings(system, gamma));
-    const next = highestPeak(response, inBand([...crossings, ...between(crossings)]), peak.value);
+    const next = highestPeak(response, stiff, inBand([...crossings, ...between(crossings)]), peak.value);
     certified = next.value <= gamma;
     if (next.value > peak.value) peak = next;
   }
@@ -95,8 +98,16 @@ function between(frequencies: readonly number[]): number[] {
   });
 }
 
-/** Samples the gain at ascending frequencies, and refines the highest local maxima that might exceed `known`. */
-function highestPeak(response: FrequencyResponse, frequencies: readonly number[], known: number): Sample {
+/**
+ * Samples the gain at ascending frequencies, and refines the highest local maxima that might exceed `known`. If the
+ * system is stiff, each is checked by the slower, more accurate evaluation.
+ */
+function highestPeak(
+  response: FrequencyResponse,
+  stiff: boolean,
+  frequencies: readonly number[],
+  known: number,
+): Sample {
   const gain = (w: number): number => response.gain(w);
   const samples = frequencies.map((x) => ({ x, value: gain(x) }));
   const maxima = samples
@@ -104,12 +115,21 @@ function highestPeak(response: FrequencyResponse, frequencies: readonly number[]
     .filter(({ sample, before, after }) => sample.value >= before.value && sample.value >= after.value)
     .sort((a, b) => b.sample.value - a.sample.value);
 
-  let best = maxima[0].sample;
-  const threshold = Math.max(REFINED_SHARE * best.value, 0.999 * known);
+  const exactGain = (w: number): number => response.exactGain(w);
+  const threshold = Math.max(REFINED_SHARE * maxima[0].sample.value, (stiff ? 0.99 : 0.999) * known);
+  let best: Sample = { x: frequencies[0], value: 0 };
   for (const { sample, before, after } of maxima.slice(0, MAX_REFINED)) {
-    if (sample.value < threshold || sample.x === Infinity || before === after) continue;
-    const refined = maximizeScalar(gain, before.x, after.x === Infinity ? 100 * sample.x : after.x, sample);
-    if (refined.value > best.value) best = refined;
+    if (sample.value < threshold) break;
+    const climb = (f: (w: number) => number, from: Sample): Sample =>
+      from.x === Infinity || before === after
+        ? from
+        : maximizeScalar(f, before.x, after.x === Infinity ? 100 * sample.x : after.x, from);
+    let peak = climb(gain, sample);
+    if (stiff && peak.value >= 0.99 * best.value) {
+      const exact = { x: peak.x, value: exactGain(peak.x) };
+      peak = Math.abs(exact.value - peak.value) > LEVEL_MARGIN * peak.value ? climb(exactGain, exact) : exact;
+    }
+    if (peak.value > best.value) best = peak;
   }
   return best;
 }

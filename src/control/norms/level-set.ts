@@ -21,8 +21,11 @@ export function levelCrossings(system: StateSpace, gamma: number): number[] {
   if (Ts === 0) return continuousCrossings(system, gamma);
 
   // The bilinear map sends z = −1 to infinity. If a pole is near there, z → −z sends z = 1 instead.
-  const conditioning = (shift: number): number => lu(balance(A).A.shift(shift)).rcond();
-  const mirrored = conditioning(1) < 1e-3 * conditioning(-1);
+  const distanceFrom = (z: number): number => {
+    const shifted = balance(A).A.shift(-z);
+    return lu(shifted).rcond() * shifted.norm1();
+  };
+  const mirrored = distanceFrom(-1) < 1e-2 * distanceFrom(1);
   const continuous = inverseBilinear(mirrored ? { ...system, A: A.scale(-1), B: B.scale(-1) } : system);
   const angles = continuousCrossings(continuous, gamma).map((w) => 2 * Math.atan(mirrored ? 1 / w : w));
   return ascendingDistinct(angles.map((angle) => angle / Ts));

@@ -75,6 +75,14 @@ export function closeWithGain({ A, B, C, B1, C1, D11, D12, D21, Ts }: Plant, F: 
   if (D21.maxAbs() === 0) return loop;
   const FD = F.mul(D21);
   const D = D11.add(D12.mul(FD));
-  const cancelled = D.norm() <= 1e-13 * (D11.norm() + D12.norm() * F.norm() * D21.norm());
+  const abs = (M: Matrix): Matrix => M.map(Math.abs);
+  const suspect = D.maxAbs() > 0 && D.norm() <= 1e-13 * (D11.norm() + D12.norm() * F.norm() * D21.norm());
+  const cancelled =
+    suspect &&
+    D.norm() <=
+      1e-13 *
+        abs(D11)
+          .add(abs(D12).mul(abs(F)).mul(abs(D21)))
+          .norm();
   return { ...loop, B: B1.add(B.mul(FD)), D: cancelled ? D.scale(0) : D };
 }

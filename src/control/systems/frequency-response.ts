@@ -1,4 +1,6 @@
 import { type Complex, ComplexMatrix } from "../../linalg/complex";
+import { complexSolve } from "../../linalg/complex-lu";
+import { complexSingularValues } from "../../linalg/complex-svd";
 import { ShiftedSolver } from "../../linalg/shifted-solver";
 import { norm2 } from "../../linalg/svd";
 import { continuousPole } from "./stability";
@@ -33,7 +35,15 @@ export class FrequencyResponse {
   /** The largest singular value. */
   gain(frequency: number): number {
     const { D, Ts } = this.system;
-    return frequency === Infinity ? norm2(D) : this.solver.gain(boundaryPoint(frequency, Ts), D).value;
+    return frequency === Infinity ? norm2(D) : this.solver.gainValue(boundaryPoint(frequency, Ts), D);
+  }
+
+  /** The same at O(n³), by elimination on A itself: the Hessenberg reduction smears a stiff A's large entries over its slow modes. */
+  exactGain(frequency: number): number {
+    const { A, B, C, D, Ts } = this.system;
+    if (frequency === Infinity) return norm2(D);
+    const X = complexSolve(new ComplexMatrix(A.scale(-1)).shift(boundaryPoint(frequency, Ts)), new ComplexMatrix(B));
+    return complexSingularValues(new ComplexMatrix(C.mul(X.re).add(D), C.mul(X.im)))[0];
   }
 }
 

@@ -1,7 +1,9 @@
+import { cabs, type Complex } from "../../linalg/complex";
 import { InputError } from "../../linalg/errors";
 import { expm } from "../../linalg/expm";
 import { lu } from "../../linalg/lu";
 import { EPSILON, Matrix } from "../../linalg/matrix";
+import { partitioned, unpartitioned } from "./connect";
 import type { Plant, StateSpace } from "./types";
 
 export type SamplingMethod = "zoh" | "tustin";
@@ -12,31 +14,28 @@ export function c2d(plant: Plant, Ts: number, method: SamplingMethod = "zoh"): P
     throw new InputError("already-discrete", `The system is already discrete, with Ts = ${plant.Ts}. Use it as it is.`);
   if (!(Ts > 0 && Number.isFinite(Ts)))
     throw new InputError("bad-sample-time", `The sample time must be a positive number of seconds, not ${Ts}.`, "Ts");
-  const [n, nw, nz, nu, ny] = [plant.A.rows, plant.B1.cols, plant.C1.rows, plant.B.cols, plant.C.rows];
-  const whole: StateSpace = {
-    A: plant.A,
-    B: Matrix.hcat(plant.B1, plant.B),
-    C: Matrix.vcat(plant.C1, plant.C),
-    D: Matrix.blocks([
-      [plant.D11, plant.D12],
-      [plant.D21, plant.D],
-    ]),
-    Ts: 0,
+  const sampled = (method === "zoh" ? zeroOrderHold : tustin)(unpartitioned(plant), Ts);
+  return { ...partitioned(sampled, plant.C.rows, plant.B.cols), names: plant.names };
+}
+
+/** Why this sample time loses the dynamics of a plant with these poles, if it does, with a time that would keep them. */
+export function undersampling(
+  poles: readonly Complex[],
+  Ts: number,
+): { pole: Complex; cause: "aliased" | "escapes" | "settled"; enough: number } | undefined {
+  const fastestFirst = poles.toSorted((a, b) => cabs(b) - cabs(a));
+  const slowest = fastestFirst.at(-1);
+  const culprits = {
+    escapes: fastestFirst.find(({ re }) => re * Ts > Math.LN10),
+    // A resonance that dies within a sample does no harm.
+    aliased: fastestFirst.find(({ re, im }) => Math.abs(im) * Ts > Math.PI && re * Ts > -1),
+    settled: slowest && cabs(slowest) * Ts > Math.PI ? slowest : undefined,
   };
-  const { A, B, C, D } = method === "zoh" ? zeroOrderHold(whole, Ts) : tustin(whole, Ts);
-  return {
-    A,
-    B1: B.block(0, 0, n, nw),
-    B: B.block(0, nw, n, nu),
-    C1: C.block(0, 0, nz, n),
-    C: C.block(nz, 0, ny, n),
-    D11: D.block(0, 0, nz, nw),
-    D12: D.block(0, nw, nz, nu),
-    D21: D.block(nz, 0, ny, nw),
-    D: D.block(nz, nw, ny, nu),
-    Ts,
-    names: plant.names,
-  };
+  for (const cause of ["escapes", "aliased", "settled"] as const) {
+    const pole = culprits[cause];
+    if (pole) return { pole, cause, enough: 0.5 / cabs(pole) };
+  }
+  return undefined;
 }
 
 /** exp([A B; 0 0] Ts) holds both sampled matrices, so A need not be invertible. */

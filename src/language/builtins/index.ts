@@ -1,5 +1,8 @@
 import type { Builtin } from "./builtin";
 import { commonLyapunovBuiltins } from "./common-lyapunov";
+import { classicalBuiltins } from "./classical";
+import { interconnectionBuiltins } from "./interconnection";
+import { transferFunctionBuiltins } from "./transfer-functions";
 import { constructionBuiltins } from "./construction";
 import { elementaryBuiltins } from "./elementary";
 import { linearAlgebraBuiltins } from "./linear-algebra";
@@ -18,6 +21,9 @@ import { systemBuiltins } from "./systems";
 /** Every built-in function, under the headings of the reference page. Groups with the same title are merged there. */
 export const BUILTIN_GROUPS: readonly { readonly title: string; readonly builtins: readonly Builtin[] }[] = [
   { title: "Systems", builtins: systemBuiltins },
+  { title: "Systems", builtins: transferFunctionBuiltins },
+  { title: "Connecting systems", builtins: interconnectionBuiltins },
+  { title: "Margins, poles and regulators", builtins: classicalBuiltins },
   { title: "Files", builtins: loadBuiltins },
   { title: "Norms and spectra", builtins: normBuiltins },
   { title: "Norms and spectra", builtins: spectrumBuiltins },

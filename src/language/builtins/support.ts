@@ -2,7 +2,8 @@
 import { InputError } from "../../linalg/errors";
 import type { Matrix } from "../../linalg/matrix";
 import { orderFrom } from "../convert";
-import { isKnown, isNumeric, type Numeric, type Size } from "../shapes";
+import { isKnown, isNumeric, type Numeric, type Size, sizeOf } from "../shapes";
+import { isSystemLike, systemFrom } from "../systems";
 import { type Shape, Unavailable } from "../values";
 import type { Arguments } from "./builtin";
 
@@ -23,6 +24,19 @@ export function cubicIn(name: string, factor: number): (args: Arguments) => bool
   return (args) => {
     const { rows, cols } = knownSize(args, name);
     return !args.scope.affords(factor * rows * cols * Math.min(rows, cols));
+  };
+}
+
+/** The same for a system, or each of several models, with n states. A matrix counts by its rows. */
+export function cubicInStates(name: string, factor: number): (args: Arguments) => boolean {
+  return (args) => {
+    const value = args.value(name);
+    const system = isSystemLike(value) && value.kind !== "object" ? systemFrom(value, name) : undefined;
+    const orders =
+      value.kind === "models"
+        ? value.plants.map(({ A }) => A.rows)
+        : [system?.plant.A.rows ?? sizeOf(value)?.rows ?? 0];
+    return !args.scope.affords(orders.reduce((work, n) => work + factor * n ** 3, 0));
   };
 }
 

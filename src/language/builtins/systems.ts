@@ -1,7 +1,9 @@
-import { c2d, type SamplingMethod } from "../../control/systems/sampling";
+import { poleText } from "../../control/synthesis/obstructions/obstruction";
+import { c2d, type SamplingMethod, undersampling } from "../../control/systems/sampling";
 import { staticGain, asPlant } from "../../control/systems/state-space";
 import type { Plant } from "../../control/systems/types";
-import { InputError } from "../../linalg/errors";
+import { eigenvalues } from "../../linalg/eigen";
+import { attempt, InputError } from "../../linalg/errors";
 import { DiagnosticError, errorAt } from "../diagnostic";
 import { shapeOf } from "../shapes";
 import { counted } from "../suggest";
@@ -68,6 +70,22 @@ function requireContinuous(Ts: number | undefined): void {
   );
 }
 
+function warnIfUndersampled(args: Arguments, { A }: Plant): void {
+  const found = undersampling(attempt(() => eigenvalues(A)) ?? [], samplingTime(args));
+  if (!found) return;
+  const pole = poleText(found.pole);
+  const cause = {
+    escapes: `the unstable mode at ${pole} grows more than tenfold within a sample`,
+    aliased: `the resonance at ${pole} lies above the Nyquist frequency`,
+    settled: `even the slowest pole, ${pole}, lies above the Nyquist frequency`,
+  }[found.cause];
+  args.warn(
+    "slow-sampling",
+    `This sample time is too slow: ${cause}. Use ${Number(found.enough.toPrecision(1))} s or less.`,
+    "Ts",
+  );
+}
+
 function systemShape(value: Value, name: string): Extract<Shape, { kind: "system" }> {
   const shape = shapeOf(value.kind === "unknown" && value.shape?.kind === "system" ? value : systemFrom(value, name));
   if (shape?.kind !== "system") throw new Unavailable();
@@ -117,6 +135,7 @@ export const systemBuiltins: Builtin[] = [
     call(args) {
       const plants = plantsFrom(args.value("P"), "P").map((plant) => {
         requireContinuous(plant.Ts);
+        warnIfUndersampled(args, plant);
         return c2d(plant, samplingTime(args), args.text("method", "zoh") as SamplingMethod);
       });
       return args.value("P").kind === "models" ? { kind: "models", plants } : systemValue(plants[0]);

@@ -1,12 +1,25 @@
 /** Operators, `[…]` and indices on systems. They act on the channel from u to y. */
+import { minimalRealisation } from "../../control/modelling/minimal";
+import { type Rational, requireDegree } from "../../control/modelling/rational";
+import {
+  append,
+  blockSystem,
+  inverseSystem,
+  parallel,
+  repeated,
+  scaled,
+  series,
+  transposed,
+} from "../../control/systems/connect";
 import { asPlant, staticGain } from "../../control/systems/state-space";
 import type { Plant, SignalNames, StateSpace } from "../../control/systems/types";
 import { InputError } from "../../linalg/errors";
 import { Matrix } from "../../linalg/matrix";
 import { matrixFrom } from "../convert";
-import { isNumeric, sizeText } from "../shapes";
+import { isNumeric, isScalar, sizeText } from "../shapes";
 import type { BinaryOperator, UnaryOperator } from "../syntax/tree";
 import { isSystemLike, plantFrom, requireSameSampleTime, type SystemValue } from "../systems";
+import { rationalOperands, wholeExponent } from "../transfer-function";
 import { systemValue, type Value } from "../values";
 
 export function isSystemOperand(value: Value): boolean {
@@ -15,47 +28,88 @@ export function isSystemOperand(value: Value): boolean {
 
 /** Undefined if the operator does not apply. */
 export function systemBinary(operator: BinaryOperator, left: Value, right: Value): Value | undefined {
-  if (operator !== "+" && operator !== "-" && operator !== "*") return undefined;
+  const result = combine(operator, left, right);
+  return result && systemValue(asPlant(result));
+}
+
+function combine(operator: BinaryOperator, left: Value, right: Value): StateSpace | undefined {
+  // The reciprocal of a transfer function may be proper where the function itself, such as s, is not.
+  const divisor = operator === "/" ? rationalOperands([right]) : undefined;
+  if (divisor) return combine("*", left, systemValue(asPlant(divisor.rationals[0].power(-1).realise(divisor.Ts))));
   const [G, H] = stateSpaces([left, right]);
-  if (operator === "*" ? G.D.cols !== H.D.rows : G.D.rows !== H.D.rows || G.D.cols !== H.D.cols) {
-    const message = `Systems with ${sizeText(G.D)} and ${sizeText(H.D)} outputs and inputs do not fit \`${operator}\`.`;
-    throw new InputError("size-mismatch", message);
+  switch (operator) {
+    case "+":
+    case "-":
+      return sum(G, scaled(H, operator === "+" ? 1 : -1));
+    case "*":
+      return product(G, H);
+    case "/":
+      return product(G, inverseSystem(H));
+    case "\\":
+      return product(inverseSystem(G), H);
+    case "^":
+      return power(G, wholeExponent(right));
+    default:
+      return undefined;
   }
-  return systemValue(asPlant(operator === "*" ? series(G, H) : parallel(G, H, operator === "+" ? 1 : -1)));
+}
+
+function misfit(G: StateSpace, H: StateSpace, what: string): InputError {
+  return new InputError(
+    "size-mismatch",
+    `Systems with ${sizeText(G.D)} and ${sizeText(H.D)} outputs and inputs cannot be ${what}.`,
+  );
+}
+
+/** A single loop multiplies every channel of the other operand. */
+function product(G: StateSpace, H: StateSpace): StateSpace {
+  if (G.D.cols === H.D.rows) return series(G, H);
+  if (isScalar(G.D)) return series(repeated(G, H.D.rows), H);
+  if (isScalar(H.D)) return series(G, repeated(H, G.D.cols));
+  throw misfit(G, H, "multiplied");
+}
+
+function sum(G: StateSpace, H: StateSpace): StateSpace {
+  if (G.D.rows === H.D.rows && G.D.cols === H.D.cols) return parallel(G, H);
+  throw misfit(G, H, "added");
+}
+
+function power(G: StateSpace, exponent: number): StateSpace {
+  if (G.D.rows !== G.D.cols) throw misfit(G, G, "multiplied");
+  requireDegree(Math.abs(exponent) * Math.max(1, G.A.rows));
+  const factors = new Array<StateSpace>(Math.abs(exponent)).fill(exponent < 0 ? inverseSystem(G) : G);
+  return factors.reduce(series, staticGain(Matrix.identity(G.D.rows), G.Ts));
 }
 
 export function systemUnary(operator: UnaryOperator, operand: Value): Value | undefined {
-  if (operator !== "-") return undefined;
-  const { A, B, C, D, Ts } = plantFrom(operand, "The operand");
-  return systemValue(asPlant({ A, B, C: C.scale(-1), D: D.scale(-1), Ts }));
+  if (operator === "'") return undefined;
+  const G = plantFrom(operand, "The operand");
+  return systemValue(asPlant(operator === ".'" ? transposed(G) : scaled(G, operator === "-" ? -1 : 1)));
 }
 
 export function concatenateSystems(grid: readonly (readonly Value[])[]): Value {
   const rows = stateSpaces(grid.flat());
   const blocks = grid.map((row) => rows.splice(0, row.length));
-  const width = (row: StateSpace[]): number => row.reduce((sum, { D }) => sum + D.cols, 0);
+  const width = (row: StateSpace[]): number => row.reduce((total, { D }) => total + D.cols, 0);
   if (blocks.some((row) => width(row) !== width(blocks[0]) || row.some(({ D }) => D.rows !== row[0].D.rows))) {
     const message = "Systems side by side need the same outputs, and rows of systems the same inputs.";
     throw new InputError("block-size-mismatch", message);
   }
-  return systemValue(
-    asPlant({
-      A: Matrix.blockDiagonal(...blocks.flat().map(({ A }) => A)),
-      B: Matrix.vcat(...blocks.map((row) => Matrix.blockDiagonal(...row.map(({ B }) => B)))),
-      C: Matrix.blockDiagonal(...blocks.map((row) => Matrix.hcat(...row.map(({ C }) => C)))),
-      D: Matrix.blocks(blocks.map((row) => row.map(({ D }) => D))),
-      Ts: blocks[0][0].Ts,
-    }),
+  // A pole that entries of a transfer matrix share is one mode, and a second copy of it could never be stabilised.
+  const entries = rationalOperands(grid.flat())?.rationals;
+  const system = blockSystem(blocks);
+  return systemValue(asPlant(entries && sharePole(entries) ? minimalRealisation(system) : system));
+}
+
+function sharePole(entries: readonly Rational[]): boolean {
+  const poles = entries.flatMap((entry, k) => entry.poles.map((pole) => ({ ...pole, k })));
+  return poles.some((a) =>
+    poles.some((b) => a.k < b.k && Math.hypot(a.re - b.re, a.im - b.im) <= 1e-5 * Math.hypot(a.re, a.im)),
   );
 }
 
-/** The systems side by side, each with its own inputs and outputs. */
 export function appendSystems(operands: readonly Value[]): Value {
-  const systems = stateSpaces(operands);
-  const [A, B, C, D] = (["A", "B", "C", "D"] as const).map((key) =>
-    Matrix.blockDiagonal(...systems.map((G) => G[key])),
-  );
-  return systemValue(asPlant({ A, B, C, D, Ts: systems[0].Ts }));
+  return systemValue(asPlant(append(stateSpaces(operands))));
 }
 
 /** Keeps these measurements and controls, and the whole performance channel. */
@@ -76,23 +130,13 @@ export function selectSignals<System extends SystemValue>(system: System, output
   return { ...system, findings: undefined, plant: { ...system.plant, ...selected, names: kept } };
 }
 
-/** A matrix among systems is a static gain. */
-function stateSpaces(operands: readonly Value[]): StateSpace[] {
-  const plants = operands.map((operand) => (isNumeric(operand) ? undefined : plantFrom(operand, "The operand")));
-  const Ts = plants.find((plant) => plant !== undefined)?.Ts ?? 0;
-  for (const plant of plants) requireSameSampleTime(Ts, plant?.Ts ?? Ts);
-  return plants.map((plant, k) => plant ?? staticGain(matrixFrom(operands[k], "The gain"), Ts));
-}
-
-function series(G: StateSpace, H: StateSpace): StateSpace {
-  const A = Matrix.blocks([
-    [G.A, G.B.mul(H.C)],
-    [Matrix.zeros(H.A.rows, G.A.cols), H.A],
-  ]);
-  return { A, B: Matrix.vcat(G.B.mul(H.D), H.B), C: Matrix.hcat(G.C, G.D.mul(H.C)), D: G.D.mul(H.D), Ts: G.Ts };
-}
-
-function parallel(G: StateSpace, H: StateSpace, sign: number): StateSpace {
-  const A = Matrix.blockDiagonal(G.A, H.A);
-  return { A, B: Matrix.vcat(G.B, H.B), C: Matrix.hcat(G.C, H.C.scale(sign)), D: G.D.add(H.D, sign), Ts: G.Ts };
+/** A matrix among systems is a static gain, and a static gain fits any sample time. */
+export function stateSpaces(operands: readonly Value[]): StateSpace[] {
+  const systems = operands.map((operand) =>
+    isNumeric(operand) ? staticGain(matrixFrom(operand, "The gain"), 0) : plantFrom(operand, "The operand"),
+  );
+  const dynamic = systems.filter(({ A }) => A.rows > 0);
+  const Ts = dynamic[0]?.Ts ?? Math.max(...systems.map((G) => G.Ts));
+  for (const G of dynamic) requireSameSampleTime(Ts, G.Ts);
+  return systems.map((G) => ({ ...G, Ts }));
 }

@@ -4,7 +4,7 @@ import type { Matrix } from "../../../linalg/matrix";
 import { care, dare } from "../../../linalg/riccati";
 import type { LqProblem } from "./cost";
 
-export type RegulatorProblem = Omit<LqProblem, "C">;
+export type RegulatorProblem = Omit<LqProblem, "C" | "V">;
 
 /** The optimal state feedback u = K x with its Riccati solution, or undefined if there is no stabilising one. */
 export function regulator({ A, B, Q, R, Ts }: RegulatorProblem): { X: Matrix; K: Matrix } | undefined {
@@ -16,7 +16,7 @@ export function regulator({ A, B, Q, R, Ts }: RegulatorProblem): { X: Matrix; K:
 }
 
 /** The cost of the optimal state feedback, which no controller can beat, rounded down past its own error. */
-export function stateFeedbackBound(problem: RegulatorProblem): number | undefined {
+export function stateFeedbackBound(problem: Omit<LqProblem, "C">): number | undefined {
   const optimum = regulator(problem);
   return optimum && Math.max(0, optimum.X.dot(problem.V) * (1 - 1e-9));
 }

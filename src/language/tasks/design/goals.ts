@@ -5,6 +5,7 @@ import { InputError } from "../../../linalg/errors";
 import type { Arguments, Parameter } from "../../builtins/builtin";
 import { BAND, readBand, signalPositions } from "../../signals";
 import type { GoalContext, GoalDefinition } from "./goal-definition";
+import { LOOP_GOALS } from "./loop-goals";
 import { readWeight } from "./weights";
 
 /** A stable controller's poles keep this distance from the boundary. */
@@ -132,4 +133,5 @@ export const GOALS: readonly GoalDefinition[] = [
       bound: (context.plants()[0].Ts > 0 ? 1 : 0) - CONTROLLER_MARGIN,
     }),
   },
+  ...LOOP_GOALS,
 ];

@@ -47,7 +47,10 @@ export function readDesign(
   const settings = readSettings(block, DESIGN_KEYS, scope, ["objective", "require", "sweep"]);
   const { args } = settings;
   const sizes = args.has("plant") ? args.guard(() => readSizes(args.value("plant")), "plant") : undefined;
-  const plants = sizes && args.guard(() => plantsFrom(args.value("plant"), "plant"), "plant");
+  const dense = (): boolean =>
+    args.value("plant").kind === "models" || systemFrom(args.value("plant"), "plant").kind === "system";
+  const affordable = sizes && args.guard(() => dense() || scope.affords(10 * (sizes.states ?? 0) ** 3));
+  const plants = !affordable ? undefined : args.guard(() => plantsFrom(args.value("plant"), "plant"), "plant");
   const knownPlants = (): readonly Plant[] => {
     if (!plants) throw new Unavailable();
     return plants;
@@ -66,7 +69,7 @@ export function readDesign(
   };
   const method = args.guard(() => methodFor(problem, overrides.method ?? choice.method).name);
   return {
-    sizes,
+    sizes: sizes ?? {},
     spec: method === undefined ? undefined : { ...choice, method, problem, settings, ranges: criteria.ranges },
   };
 }
