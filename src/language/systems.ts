@@ -6,6 +6,7 @@ import { lu } from "../linalg/lu";
 import { Matrix } from "../linalg/matrix";
 import { SparseMatrix } from "../linalg/sparse/matrix";
 import { matrixFrom, numberFrom, sparseFrom, textsFrom, wrongType } from "./convert";
+import { LargeModels } from "./large-models";
 import {
   type Dimension,
   isPlaceholder,
@@ -129,7 +130,9 @@ export function plantFrom(value: Value, subject: string): Plant {
 
 /** The members of `models(…)`, or the one plant. */
 export function plantsFrom(value: Value, subject: string): readonly Plant[] {
-  return value.kind === "models" ? value.plants : [plantFrom(value, subject)];
+  return value.kind === "models"
+    ? value.plants
+    : (LargeModels.of(value)?.plants.map(densePlant) ?? [plantFrom(value, subject)]);
 }
 
 export function descriptorFrom(value: Value, subject: string): DescriptorPlant {

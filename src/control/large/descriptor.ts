@@ -39,8 +39,13 @@ export function unforced(
 }
 
 /** Whether more than `LARGE_STATES` of the variables are states rather than algebraic. */
-export function isLarge({ E }: DescriptorSystem): boolean {
-  return E.columnStart.filter((start, j) => start < E.columnStart[j + 1]).length > LARGE_STATES;
+export function isLarge(system: DescriptorSystem): boolean {
+  return stateIndices(system).length > LARGE_STATES;
+}
+
+/** The variables in the nonzero columns of E. */
+export function stateIndices({ E: { columnStart } }: DescriptorSystem): Int32Array {
+  return columnStart.map((_, j) => j).filter((j) => columnStart[j] < columnStart[j + 1]);
 }
 
 /**

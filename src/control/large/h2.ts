@@ -20,20 +20,20 @@ export interface LargeH2Norm {
 }
 
 /** A system with many inputs and many outputs is solved column by column up to this many entries of B. */
-const MAX_SUMMED_ENTRIES = 15e6;
+const MAX_SUMMED_ENTRIES = 7e6;
 const BLOCK_ENTRIES = 1e6;
 const EXACT_DIRECTIONS = 30;
 const PROBES = 40;
 
 /**
  * The H2 norm of a stable system, from a low-rank factor of the Gramian on its narrower side. It is Infinity if D is not
- * zero in continuous time.
+ * zero in continuous time. `quick` samples wherever there are many inputs and outputs.
  */
-export function largeH2Norm(original: ImplicitSystem, monitor: Monitor): LargeH2Norm {
+export function largeH2Norm(original: ImplicitSystem, monitor: Monitor, quick: boolean = false): LargeH2Norm {
   const system = original.outputs < original.inputs ? original.dual : original;
   if (system.Ts === 0 && hasFeedthrough(system))
     return { norm: Infinity, method: "feedthrough", converged: true, residual: 0 };
-  if (isWide(system)) return wideNorm(system, labelled(monitor, { phase: "adi" }));
+  if (isWide(system)) return wideNorm(system, quick ? 0 : MAX_SUMMED_ENTRIES, labelled(monitor, { phase: "adi" }));
   const U = Matrix.identity(system.inputs);
   const { Z, method, converged, residual } = gramianFactor(system, system.B(U), monitor);
   return { norm: Math.hypot(system.C(Z).norm(), system.D(U).norm()), method, converged, residual };
@@ -51,7 +51,7 @@ function hasFeedthrough(system: ImplicitSystem): boolean {
  * the dominant ones are summed and the rest is sampled (Meyer, Musco, Musco and Woodruff, Symposium on Simplicity in
  * Algorithms, 2021).
  */
-function wideNorm(system: ImplicitSystem, monitor: Monitor): LargeH2Norm {
+function wideNorm(system: ImplicitSystem, summedEntries: number, monitor: Monitor): LargeH2Norm {
   const { inputs, states } = system;
   const pencil = system.Ts > 0 ? bilinearPencil(system) : system;
   const outcome = { method: "adi", converged: true, residual: 0 };
@@ -66,7 +66,7 @@ function wideNorm(system: ImplicitSystem, monitor: Monitor): LargeH2Norm {
   };
   const sum = (terms: number[]): number => terms.reduce((total, term) => total + term, 0);
 
-  if (inputs * states <= MAX_SUMMED_ENTRIES || inputs <= EXACT_DIRECTIONS + PROBES) {
+  if (inputs * states <= summedEntries || inputs <= EXACT_DIRECTIONS + PROBES) {
     const total = sum(
       energies(inputs, (first, width) => Matrix.build(inputs, width, (i, j) => Number(i === first + j))),
     );

@@ -28,13 +28,13 @@ export function stateResponse(system: ImplicitSystem, s: Complex, U: ComplexMatr
 /** G at ω rad/s, which may be Infinity. It throws a `NumericalError` at a pole. */
 export function transferAt(system: ImplicitSystem, frequency: number): ComplexMatrix {
   if (system.inputs <= system.outputs)
-    return response(system, frequency)(new ComplexMatrix(Matrix.identity(system.inputs)));
+    return responseAt(system, frequency)(new ComplexMatrix(Matrix.identity(system.inputs)));
   return transferAt(system.dual, frequency).conj().H;
 }
 
 export function leadingGain(system: ImplicitSystem, frequency: number): LeadingGain {
   if (!isWide(system)) return largestSingular(transferAt(system, frequency));
-  const [forward, backward] = [response(system, frequency), response(system.dual, frequency)];
+  const [forward, backward] = [responseAt(system, frequency), responseAt(system.dual, frequency)];
   const squared: Operator = (v) => backward(forward(v).conj()).conj();
   const v = arnoldi(squared, system.inputs, { tolerance: 1e-6, basisSize: 15, maxRestarts: 1 })[0].vector();
   const image = forward(v);
@@ -42,7 +42,8 @@ export function leadingGain(system: ImplicitSystem, frequency: number): LeadingG
   return { value, u: image.scale(1 / (value || 1)), v };
 }
 
-function response(system: ImplicitSystem, frequency: number): Operator {
+/** The map U → G U. */
+export function responseAt(system: ImplicitSystem, frequency: number): Operator {
   const feedthrough = complexified(system.D);
   if (frequency === Infinity) return feedthrough;
   const s = boundaryPoint(frequency, system.Ts);

@@ -32,8 +32,12 @@ export function balanceDense({ A, B, C, D, Ts }: StateSpace): Balanced {
   return { system, hankelValues: Array.from({ length: A.rows }, (_, k) => hankelValues[k] ?? 0) };
 }
 
-/** The same from low-rank factors of the Gramians. */
-export function balanceLarge(system: ImplicitSystem, monitor: Monitor): Balanced {
+/** The same from low-rank factors of the Gramians. With `scales`, it is of the system whose signals they multiply. */
+export function balanceLarge(
+  system: ImplicitSystem,
+  monitor: Monitor,
+  scales?: { inputs: number[]; outputs: number[] },
+): Balanced {
   const { inputs, outputs, Ts } = system;
   if (Math.max(inputs, outputs) > MAX_BALANCED_SIGNALS) {
     throw new InputError(
@@ -42,20 +46,26 @@ export function balanceLarge(system: ImplicitSystem, monitor: Monitor): Balanced
         `${MAX_BALANCED_SIGNALS} of each. Keep the columns of B and the rows of C that matter. Without C, every state is an output.`,
     );
   }
-  const [B, Ct] = [system.B(Matrix.identity(inputs)), system.dual.B(Matrix.identity(outputs))];
-  const gramians = [gramianFactor(system, B, monitor), gramianFactor(system.dual, Ct, monitor)];
+  const [U, Y] = scales
+    ? [Matrix.diagonal(scales.inputs), Matrix.diagonal(scales.outputs)]
+    : [Matrix.identity(inputs), Matrix.identity(outputs)];
+  const [B, Ct] = [system.B(U), system.dual.B(Y)];
+  const gramians = [
+    gramianFactor(system, independent(B), monitor),
+    gramianFactor(system.dual, independent(Ct), monitor),
+  ];
   const [S, R] = gramians.map(({ Z }) => Z);
-  const result = balanced(
-    S,
-    R,
-    system.E(S),
-    system.A,
-    { B, C: Ct.T, D: system.D(Matrix.identity(inputs)), Ts },
-    MAX_LARGE_ORDER,
-  );
+  const result = balanced(S, R, system.E(S), system.A, { B, C: Ct.T, D: Y.mul(system.D(U)), Ts }, MAX_LARGE_ORDER);
   if (gramians.every(({ converged }) => converged))
     return { ...result, hankelValues: result.hankelValues.slice(0, result.system.A.rows) };
   return { ...result, residual: Math.max(...gramians.map(({ residual }) => residual)) };
+}
+
+/** Fewer columns with the same B B', where some are zero or repeat others. */
+function independent(B: Matrix): Matrix {
+  const { S, V } = svd(B);
+  const rank = S.filter((value) => value > NEGLIGIBLE * S[0]).length;
+  return rank < B.cols ? B.mul(V.block(0, 0, B.cols, rank)) : B;
 }
 
 function balanced(

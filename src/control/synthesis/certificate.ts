@@ -17,6 +17,8 @@ export interface Measurement {
   readonly frequency?: number;
   /** The relative residual of the Lyapunov equation behind the value. */
   readonly residual?: number;
+  /** Present if the value was estimated by sampling. */
+  readonly standardError?: number;
 }
 
 export interface Certificate {
@@ -35,21 +37,35 @@ export interface Certificate {
   }[];
   /** Stable, with every requirement met and a finite objective. */
   readonly valid: boolean;
+  /** Where an iterative check of a large plant fell short. */
+  readonly doubts?: readonly string[];
 }
 
 /** The accuracy to which goals are computed, and so to which a requirement can be said to hold. */
 const ACCURACY = 1e-9;
 
-export function certify({ plants, objective, requirements }: DesignProblem, controller: Controller): Certificate {
+export function certify(problem: DesignProblem, controller: Controller): Certificate {
+  const { plants } = problem;
   const loops = plants.map((plant) => attempt(() => withPoles(closeLoop(asPlant(plant), controller))));
   const stable = loops.every((loop) => loop && isStable(loop.A, loop.Ts, loop.poles));
   const poles = loops.map((loop) => loop?.poles ?? []);
   const spectralBound = loops.includes(undefined) ? Infinity : boundOf(poles.flat(), controller.Ts);
+  return assess(problem, { stable, poles, spectralBound }, (criterion, model) =>
+    measure(criterion.goal, (criterion.plants ?? plants)[model], controller),
+  );
+}
+
+/** Completes a certificate from the loops' poles, with each criterion at its worst over the models. */
+export function assess(
+  { plants, objective, requirements }: DesignProblem,
+  { stable, poles, spectralBound }: Pick<Certificate, "stable" | "poles" | "spectralBound">,
+  measureOn: (criterion: Criterion, model: number) => Measurement,
+): Certificate {
   if (!stable) return { stable, poles, spectralBound, requirements: [], valid: false };
 
   const worst = (criterion: Criterion): Measurement =>
     (criterion.plants ?? plants)
-      .map((plant) => attempt(() => measure(criterion.goal, plant, controller)) ?? { value: Infinity })
+      .map((_, model) => attempt(() => measureOn(criterion, model)) ?? { value: Infinity })
       .reduce((a, b) => (b.value > a.value ? b : a));
   const checks = requirements.map((requirement) => {
     const { value } = worst(requirement);
@@ -64,7 +80,7 @@ function withPoles(system: StateSpace): StateSpace & { poles: Complex[] } {
   return { ...system, poles: eigenvalues(system.A) };
 }
 
-function boundOf(poles: readonly Complex[], Ts: number): number {
+export function boundOf(poles: readonly Complex[], Ts: number): number {
   return Ts > 0 ? spectralRadius(poles) : spectralAbscissa(poles);
 }
 

@@ -1,3 +1,6 @@
+import { certifyLarge } from "../large/design/certificate";
+import { solveOnReducedModels } from "../large/design/on-reduced-models";
+import { isLargeProblem } from "../large/design/reduced-problem";
 import { InputError } from "../../linalg/errors";
 import type { Monitor, Outcome } from "../../optim/monitor";
 import { type Certificate, certify } from "./certificate";
@@ -28,7 +31,11 @@ export function design(problem: DesignProblem, methodName: string, options: Desi
 export function methodFor(problem: DesignProblem, name: string): DesignMethod {
   const method = DESIGN_METHODS.find((candidate) => candidate.name === name);
   const refusal = method ? method.refuses(problem) : "is not a design method";
-  if (method && refusal === undefined) return method;
+  if (method && refusal === undefined) {
+    return isLargeProblem(problem)
+      ? { ...method, solve: (_, options, monitor) => solveOnReducedModels(method, problem, options, monitor) }
+      : method;
+  }
   const others = applicableMethods(problem).map((other) => `"${other}"`);
   throw new InputError(
     "method-not-applicable",
@@ -37,16 +44,22 @@ export function methodFor(problem: DesignProblem, name: string): DesignMethod {
   );
 }
 
+/** As `certify`, for plants of any size. `quick` allows an estimate where the exact figure would take long. */
+export function certificateOf(problem: DesignProblem, controller: Controller, quick: boolean = false): Certificate {
+  return isLargeProblem(problem) ? certifyLarge(problem, controller, quick) : certify(problem, controller);
+}
+
 /** Turns a method's word into a result: nothing but the controller is taken on trust. */
 export function verify(problem: DesignProblem, candidate: Candidate, monitor: Monitor): Design {
   const { controller, iterations, method = "auto", warnings = [] } = candidate;
-  const certificate = controller && certify(problem, controller);
-  const common = { method, iterations, warnings };
+  const certificate = controller && certificateOf(problem, controller, monitor.stopped());
+  const common = { method, iterations, warnings: [...warnings, ...(certificate?.doubts ?? [])] };
 
   if (!certificate?.stable) {
     if (monitor.stopped())
       return { ...common, status: "stopped", message: "The run was stopped before it found a stabilising controller." };
-    const obstruction = findObstruction(problem);
+    // A reduced model proves nothing about the large plant, so such a design gets no obstruction and no bound.
+    const obstruction = problem.large ? undefined : findObstruction(problem);
     if (obstruction)
       return { ...common, warnings: [], status: "infeasible", message: `Proved impossible: ${obstruction.message}` };
     return { ...common, status: "failed", message: notFound(problem, candidate, certificate) };
@@ -55,7 +68,7 @@ export function verify(problem: DesignProblem, candidate: Candidate, monitor: Mo
     return { ...common, controller, certificate, ...missed(problem, candidate, certificate, monitor) };
 
   const achieved = certificate.objective?.value;
-  const bound = achieved === undefined ? undefined : lowerBound(problem, achieved, monitor);
+  const bound = achieved === undefined || problem.large ? undefined : lowerBound(problem, achieved, monitor);
   const status = candidate.status === "converged" ? "converged" : "stopped";
   return { ...common, status, message: candidate.message, controller, certificate, lowerBound: bound };
 }
@@ -108,7 +121,7 @@ function missed(
   if (monitor.stopped())
     return { status: "stopped", message: `The run was stopped before it met every requirement: ${list}.` };
 
-  for (const { requirement, value } of misses.filter((miss) => miss.value < Infinity)) {
+  for (const { requirement, value } of misses.filter((miss) => miss.value < Infinity && !problem.large)) {
     const bound = lowerBound({ ...problem, objective: requirement, requirements: [] }, value, monitor);
     if (bound && bound.value > requirement.bound) {
       const proof = `no controller brings ${requirement.label} below ${figure(bound.value)}`;

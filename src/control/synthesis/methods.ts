@@ -1,3 +1,4 @@
+import { approximateMultifidelityMethod, restartedMultifidelityMethod } from "../large/design/multifidelity";
 import { generalSearchMethod } from "./auto/search";
 import { bfgsSqpMethod } from "./bfgs-sqp";
 import { fom1Method, fom2Method } from "./first-order/methods";
@@ -24,6 +25,12 @@ export const DESIGN_METHODS: readonly DesignMethod[] = [
   trustRegionMethod,
   newtonMethod,
   sqpAugmentedLagrangianMethod,
+  bfgsSqpMethod,
+  gradientSamplingMethod,
+  fom1Method,
+  fom2Method,
+  restartedMultifidelityMethod,
+  approximateMultifidelityMethod,
 ];
 
 export function applicableMethods(problem: DesignProblem): string[] {

@@ -1,6 +1,8 @@
 import type { Matrix } from "../../linalg/matrix";
+import type { SparseMatrix } from "../../linalg/sparse/matrix";
 import type { Monitor, Outcome } from "../../optim/monitor";
-import type { Plant, StateSpace } from "../systems/types";
+import type { LoopMap } from "../modelling/weighting";
+import type { DescriptorPlant, Plant, StateSpace } from "../systems/types";
 
 /** Entries of w and z, counted from 0. Absent means all. */
 export interface Channel {
@@ -33,6 +35,11 @@ export interface Criterion {
   readonly label: string;
   /** The goal's own version of each model, such as one with weights added. It has the same u → y behaviour. */
   readonly plants?: readonly Plant[];
+  /** What stands in for dense matrices on large plants: a weighted loop for `plants`, and F with F F' = Q or V for lq. */
+  readonly large?: {
+    readonly loop?: { readonly map: LoopMap; readonly W: StateSpace };
+    readonly roots?: { readonly Q: SparseMatrix; readonly V: SparseMatrix };
+  };
 }
 
 /** goal ≤ bound. */
@@ -64,6 +71,10 @@ export interface Controller extends StateSpace {
 export interface DesignProblem {
   /** One controller serves them all. They agree in nu, ny and Ts. */
   readonly plants: readonly Plant[];
+  /** The models themselves if they are large. `plants` then holds only their outlines, without states. */
+  readonly large?: readonly DescriptorPlant[];
+  /** Cheaper versions of the one model, the coarsest first. */
+  readonly levels?: readonly DescriptorPlant[];
   readonly structure: Structure;
   /** Absent: any stabilising controller that meets the requirements will do. */
   readonly objective?: Criterion;
@@ -99,6 +110,8 @@ export interface Candidate extends Outcome {
 export interface DesignMethod {
   readonly name: string;
   readonly summary: string;
+  /** Whether it makes use of the problem's `levels`. */
+  readonly takesLevels?: boolean;
   /** Why the method cannot take this problem, as the end of a sentence ("needs discrete time"), or undefined. */
   refuses(problem: DesignProblem): string | undefined;
   /** An iteration's `point`, if any, is the data of the controller's matrix [Ak Bk; Ck Dk]. */

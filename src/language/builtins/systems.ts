@@ -1,10 +1,12 @@
+import { isLarge, toDescriptor } from "../../control/large/descriptor";
 import { poleText } from "../../control/synthesis/obstructions/obstruction";
 import { c2d, type SamplingMethod, undersampling } from "../../control/systems/sampling";
 import { staticGain, asPlant } from "../../control/systems/state-space";
-import type { Plant } from "../../control/systems/types";
+import type { DescriptorPlant, Plant } from "../../control/systems/types";
 import { eigenvalues } from "../../linalg/eigen";
 import { attempt, InputError } from "../../linalg/errors";
 import { DiagnosticError, errorAt } from "../diagnostic";
+import { LargeModels } from "../large-models";
 import { shapeOf } from "../shapes";
 import { counted } from "../suggest";
 import { buildSystem, isSystemLike, plantsFrom, requireSameSampleTime, systemFrom } from "../systems";
@@ -32,17 +34,18 @@ function stateSpace(args: Arguments): Value {
 }
 
 function models(args: Arguments): Value {
-  const plants: Plant[] = [];
+  const plants: (Plant | DescriptorPlant)[] = [];
   const members = args.restExpressions.map((expression, k) =>
     args.scope.guard(expression.range, () => {
       const member = args.rest()[k];
       const system = member.kind === "models" ? undefined : systemFrom(member, "Each model");
-      if (system?.kind === "descriptor" && !args.scope.affords(10 * system.plant.A.rows ** 3)) return false;
-      for (const plant of plantsFrom(member, "Each model")) {
+      const large = system?.kind === "descriptor" && isLarge(system.plant) ? [system.plant] : undefined;
+      if (!large && system?.kind === "descriptor" && !args.scope.affords(10 * system.plant.A.rows ** 3)) return false;
+      for (const plant of large ?? plantsFrom(member, "Each model")) {
         const { D, Ts } = plants[0] ?? plant;
         requireSameSampleTime(Ts, plant.Ts);
         if (D.rows !== plant.D.rows || D.cols !== plant.D.cols) {
-          const signals = (M: Plant["D"]): string => `${counted(M.cols, "input")} and ${counted(M.rows, "output")}`;
+          const signals = (M: typeof D): string => `${counted(M.cols, "input")} and ${counted(M.rows, "output")}`;
           const message = `One controller has to fit all the models, but this has ${signals(plant.D)} and the first ${signals(D)}.`;
           throw new DiagnosticError(errorAt(expression.range, "size-mismatch", message));
         }
@@ -52,7 +55,13 @@ function models(args: Arguments): Value {
     }),
   );
   if (members.length === 0) throw new InputError("missing-argument", "models needs at least one plant.");
-  return members.every(Boolean) ? { kind: "models", plants } : UNKNOWN;
+  if (!members.every(Boolean)) return UNKNOWN;
+  const isDense = (plant: Plant | DescriptorPlant): plant is Plant => !("E" in plant);
+  if (plants.every(isDense)) return { kind: "models", plants };
+  return {
+    kind: "object",
+    object: new LargeModels(plants.map((plant) => (isDense(plant) ? toDescriptor(plant) : plant))),
+  };
 }
 
 function samplingTime(args: Arguments): number {

@@ -1,3 +1,4 @@
+import { denseProblem } from "../../control/large/design/reduced-problem";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { htmlReport } from "../../formats/export/html";
@@ -52,7 +53,7 @@ function designOf(name: string, { problem, controller }: DesignValue, result: De
   for (let k = 2; scope.declaration(literalName) !== undefined; k++) literalName = `${name}_controller${k}`;
   const warnings = result.status === "converged" ? [] : [`The design did not converge. ${result.message ?? ""}`.trim()];
   const { inputs: controls, outputs: measurements } = result.signals;
-  return { name, literalName, problem, controller, controls, measurements, warnings };
+  return { name, literalName, problem: denseProblem(problem), controller, controls, measurements, warnings };
 }
 
 function resultJson(name: string, result: TaskResult): string {

@@ -120,6 +120,18 @@ class Factorization implements SparseLu {
     return this.factors.inversePivots.re.every((d, k) => d > 0 && d < limit && stepOfRow[columnAt[k]] === k);
   }
 
+  /** F with F F' = M, for a symmetric M with such pivots. Row scaling R makes it R⁻¹ L (R D)^½, where D is that of U. */
+  symmetricFactor(): SparseMatrix {
+    const { columnAt, stepOfRow, L } = this.structure;
+    const { lower, inversePivots } = this.factors;
+    const n = columnAt.length;
+    const scale = (step: number): number => this.rowScale[columnAt[step]];
+    return new SparseMatrix(n, n, L.columnStart, L.rowIndex, lower.re)
+      .add(SparseMatrix.identity(n))
+      .map((value, i, j) => (value / scale(i)) * Math.sqrt(scale(j) / inversePivots.re[j]))
+      .select(stepOfRow, undefined);
+  }
+
   /** Whether some pivot is no more than the rounding error of a term that was subtracted from it. */
   hasCancelledPivot(): boolean {
     const { L, U } = this.structure;
@@ -169,8 +181,18 @@ export function sparseLu(A: SparseMatrix): SparseLu {
 
 /** True proves that the symmetric matrix is positive definite. One that needs pivoting gives false even so. */
 export function isPositiveDefinite(S: SparseMatrix): boolean {
-  for (let j = 0; j < S.cols; j++) if (!(S.get(j, j) > 0)) return false;
-  return attempt(() => factorAlone(S).hasPositiveDiagonalPivots()) ?? false;
+  return factorDefinite(S) !== undefined;
+}
+
+/** A sparse F with F F' = S, where `isPositiveDefinite(S)`. */
+export function sparseCholesky(S: SparseMatrix): SparseMatrix | undefined {
+  return factorDefinite(S)?.symmetricFactor();
+}
+
+function factorDefinite(S: SparseMatrix): Factorization | undefined {
+  for (let j = 0; j < S.cols; j++) if (!(S.get(j, j) > 0)) return undefined;
+  const factorization = attempt(() => factorAlone(S));
+  return factorization?.hasPositiveDiagonalPivots() ? factorization : undefined;
 }
 
 function factorAlone(A: SparseMatrix): Factorization {

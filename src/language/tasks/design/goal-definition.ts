@@ -1,5 +1,5 @@
 import type { Criterion } from "../../../control/synthesis/problem";
-import type { Plant } from "../../../control/systems/types";
+import type { DescriptorPlant, Plant } from "../../../control/systems/types";
 import type { Arguments, Signature } from "../../builtins/builtin";
 
 /** The sizes of the plant, as far as they are known while the user types. */
@@ -13,6 +13,8 @@ export interface GoalContext {
   readonly sizes: PlantSizes;
   /** The models. If they are not known yet this ends the reading quietly, so check the arguments first. */
   plants(): readonly Plant[];
+  /** The models themselves if they are large. `plants` then gives only their outlines, without states. */
+  readonly large?: readonly DescriptorPlant[];
 }
 
 /** A word that can follow `minimize`, `maximize` or `require`. */

@@ -6,6 +6,7 @@ import type { Arguments, Parameter } from "../../builtins/builtin";
 import { BAND, readBand, signalPositions } from "../../signals";
 import type { GoalContext, GoalDefinition } from "./goal-definition";
 import { LOOP_GOALS } from "./loop-goals";
+import { largeLqGoal } from "./large";
 import { readWeight } from "./weights";
 
 /** A stable controller's poles keep this distance from the boundary. */
@@ -18,7 +19,7 @@ const CHANNEL: readonly Parameter[] = [
 
 function readChannel(args: Arguments, context: GoalContext): Channel | undefined {
   const given = ["from", "to"].map((name) => (args.has(name) ? args.value(name) : undefined));
-  const plants = context.plants();
+  const plants = context.large ?? context.plants();
   if (!plants.every(hasPerformanceChannel)) {
     const message =
       "This goal measures the loop from w to z, and the plant has no such channel. Give the plant B1 and C1, or build it with augw.";
@@ -76,6 +77,7 @@ export const GOALS: readonly GoalDefinition[] = [
     ],
     read(args, context) {
       const { states, inputs } = context.sizes;
+      if (context.large) return largeLqGoal(args, context.large[0], readWeight(args, "R", inputs, "input", "definite"));
       const Q = readWeight(args, "Q", states, "state", "semidefinite");
       const R = readWeight(args, "R", inputs, "input", "definite");
       const V = readWeight(args, "V", states, "state", "semidefinite");

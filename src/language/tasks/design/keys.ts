@@ -25,6 +25,10 @@ export const DESIGN_KEYS: readonly Parameter[] = [
     'The solver. The default is "auto".',
     DESIGN_METHODS.map(({ name }) => name),
   ),
+  optional(
+    "levels",
+    'Coarser models of the plant for the multifidelity methods: `models(coarsest, …)`. With it "auto" means "restarted-multifidelity".',
+  ),
   optional("effort", 'Multiplies the work of "auto". The default is 1; 0 only descends from `initial`.'),
   optional("starts", "The number of starting points."),
   optional("seed", "Seeds the random starts. The default is 1."),

@@ -17,11 +17,13 @@ function weighted(
   weight: Rational,
   band?: [number, number],
 ): ReturnType<GoalDefinition["read"]> {
-  const plants = context.plants().map((G) => {
-    const size = map === "control" || map === "balanced-input" ? G.B.cols : G.C.rows;
-    return weightedLoop(G, map, repeated(realiseWeight(weight, G.Ts), size));
-  });
-  return { goal: { kind: "hinf", band }, plants };
+  const plants = context.plants();
+  const { B, C, Ts } = plants[0];
+  const W = repeated(realiseWeight(weight, Ts), map === "control" || map === "balanced-input" ? B.cols : C.rows);
+  const goal = { kind: "hinf", band } as const;
+  return context.large
+    ? { goal, large: { loop: { map, W } } }
+    : { goal, plants: plants.map((G) => weightedLoop(G, map, W)) };
 }
 
 function within(args: Arguments, name: string, low: number, high: number, fallback?: number): number {

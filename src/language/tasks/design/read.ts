@@ -1,8 +1,11 @@
+import { largeRefusal } from "../../../control/large/design/on-reduced-models";
+import { isLargeProblem } from "../../../control/large/design/reduced-problem";
 import { methodFor } from "../../../control/synthesis/design";
 import type { Criterion, DesignOptions, DesignProblem } from "../../../control/synthesis/problem";
 import type { Plant } from "../../../control/systems/types";
 import { InputError } from "../../../linalg/errors";
 import type { Arguments } from "../../builtins/builtin";
+import { LargeModels } from "../../large-models";
 import type { Scope } from "../../scope";
 import { shapeOf } from "../../shapes";
 import type { Block, Range } from "../../syntax/tree";
@@ -12,6 +15,7 @@ import { readSettings, type Settings } from "../settings";
 import { readCriteria } from "./criteria";
 import type { PlantSizes } from "./goal-definition";
 import { DESIGN_KEYS } from "./keys";
+import { largePlantsFrom, outlineOf, readLevels } from "./large";
 import { readControllerForm } from "./structure";
 
 export interface SolverChoice {
@@ -49,32 +53,59 @@ export function readDesign(
   const sizes = args.has("plant") ? args.guard(() => readSizes(args.value("plant")), "plant") : undefined;
   const dense = (): boolean =>
     args.value("plant").kind === "models" || systemFrom(args.value("plant"), "plant").kind === "system";
-  const affordable = sizes && args.guard(() => dense() || scope.affords(10 * (sizes.states ?? 0) ** 3));
-  const plants = !affordable ? undefined : args.guard(() => plantsFrom(args.value("plant"), "plant"), "plant");
+  const large = sizes && args.guard(() => largePlantsFrom(args.value("plant"), "plant"), "plant");
+  const affordable = !large && sizes && args.guard(() => dense() || scope.affords(10 * (sizes.states ?? 0) ** 3));
+  const plants = !affordable
+    ? large?.map(outlineOf)
+    : args.guard(() => plantsFrom(args.value("plant"), "plant"), "plant");
   const knownPlants = (): readonly Plant[] => {
     if (!plants) throw new Unavailable();
     return plants;
   };
 
-  const criteria = readCriteria(block, scope, { sizes: sizes ?? {}, plants: knownPlants });
+  // A singular E leaves fewer states than variables.
+  const states = affordable === false && !large ? undefined : (plants?.[0].A.rows ?? sizes?.states);
+  const criteria = readCriteria(block, scope, { sizes: { ...sizes, states }, plants: knownPlants, large });
+  const levels =
+    plants && args.has("levels") ? args.guard(() => readLevels(args, (large ?? plants)[0]), "levels") : undefined;
   const form = readControllerForm(args, sizes ?? {}, overrides.order);
   const choice = readSolverChoice(args);
-  if (!plants || !criteria || !form || !choice || !settings.sound) return { sizes: sizes ?? {} };
+  if (!plants || !criteria || !form || !choice || !settings.sound || (args.has("levels") && !levels))
+    return { sizes: sizes ?? {} };
 
   const problem: DesignProblem = {
     plants,
+    large,
+    levels,
     ...form,
     objective: criteria.objective,
     requirements: criteria.requirements,
   };
-  const method = args.guard(() => methodFor(problem, overrides.method ?? choice.method).name);
+  const method = args.guard(() => chooseMethod(problem, choice.method, overrides.method));
   return {
     sizes: sizes ?? {},
     spec: method === undefined ? undefined : { ...choice, method, problem, settings, ranges: criteria.ranges },
   };
 }
 
-function readSizes(value: Value): PlantSizes & { Ts?: number } {
+function chooseMethod(problem: DesignProblem, written: string, override: string | undefined): string {
+  const refusal = isLargeProblem(problem) ? largeRefusal(problem) : undefined;
+  if (refusal) throw new InputError("invalid-goal", refusal, "plant");
+  const method = methodFor(
+    problem,
+    override ?? (problem.levels && written === "auto" ? "restarted-multifidelity" : written),
+  );
+  if (!problem.levels || method.takesLevels || override !== undefined) return method.name;
+  throw new InputError(
+    "conflicting-keys",
+    `"${method.name}" does not use levels. Choose a multifidelity method, or remove them.`,
+    "levels",
+  );
+}
+
+function readSizes(given: Value): PlantSizes & { Ts?: number } {
+  const first = LargeModels.of(given)?.plants[0];
+  const value: Value = first ? { kind: "descriptor", plant: first } : given;
   const pending = value.kind === "unknown" && value.shape?.kind === "system";
   const shape = shapeOf(
     pending ? value : value.kind === "models" ? systemValue(value.plants[0]) : systemFrom(value, "plant"),

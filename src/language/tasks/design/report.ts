@@ -7,6 +7,7 @@ import { controllerMatrix } from "../../../control/systems/closed-loop";
 import type { CertificateData, DesignResult } from "../../result";
 import { signalLabels } from "../../signals";
 import { controllerData } from "./controller-data";
+import { largeNotes } from "./large";
 
 /** A design this close to its bound, relatively, is called globally optimal. */
 const CLOSED_GAP = 1e-4;
@@ -28,6 +29,7 @@ export function designResult(problem: DesignProblem, design: Design): DesignResu
     signals: { inputs: signalLabels(names?.inputs, "u", B.cols), outputs: signalLabels(names?.outputs, "y", C.rows) },
     certificate: data,
     warnings: warnings.length > 0 ? [...warnings] : undefined,
+    notes: largeNotes(problem, design),
     applicable_methods: applicableMethods(problem),
     iterations,
     seconds: 0,

@@ -1,5 +1,4 @@
-import { certify } from "../../../control/synthesis/certificate";
-import { asWritten, type Design, methodFor, verify } from "../../../control/synthesis/design";
+import { asWritten, certificateOf, type Design, methodFor, verify } from "../../../control/synthesis/design";
 import type { Controller, DesignProblem } from "../../../control/synthesis/problem";
 import { controllerFromMatrix } from "../../../control/systems/closed-loop";
 import { Matrix } from "../../../linalg/matrix";
@@ -89,7 +88,7 @@ class Trail {
     if (!point || performance.now() < this.due) return;
     const start = performance.now();
     const controller = this.controller(point);
-    const certificate = certify(this.problem, controller);
+    const certificate = certificateOf(this.problem, controller, true);
     const value = certificate.objective?.value ?? 0;
     if (certificate.valid && value < this.verified) {
       this.verified = value;

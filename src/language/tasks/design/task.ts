@@ -1,3 +1,4 @@
+import { denseProblem } from "../../../control/large/design/reduced-problem";
 import { type Design, verify } from "../../../control/synthesis/design";
 import type { Controller, DesignProblem } from "../../../control/synthesis/problem";
 import { labelled } from "../../../optim/monitor";
@@ -34,7 +35,7 @@ export const designTask: TaskKind = {
   review(block, scope) {
     const sweep = readSweep(block, scope);
     const { spec } = readDesign(block, scope, sweep?.parameter === "order" ? { order: Math.max(...sweep.values) } : {});
-    if (spec) reviewDesign(block, spec, scope);
+    if (spec && !spec.problem.large) reviewDesign(block, spec, scope);
   },
 
   run(block, scope, context) {
@@ -81,7 +82,10 @@ function solve(spec: DesignSpec, scope: Scope, { request, checkpoint }: TaskCont
 }
 
 function outcomeOf(problem: DesignProblem, { design, path }: Solved, scope: Scope): DesignOutcome {
-  const result = { ...designResult(problem, design), ...(scope.plots && designView(problem, design, path)) };
+  const result = {
+    ...designResult(problem, design),
+    ...(scope.plots && designView(denseProblem(problem), design, path)),
+  };
   if (!design.controller || !design.certificate?.valid) return { result };
   return { result, value: { kind: "object", object: new DesignValue(problem, design.controller, design) } };
 }

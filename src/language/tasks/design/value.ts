@@ -1,3 +1,4 @@
+import { isLargeProblem } from "../../../control/large/design/reduced-problem";
 import type { Design } from "../../../control/synthesis/design";
 import type { Controller, DesignProblem } from "../../../control/synthesis/problem";
 import { asWritten } from "../../../control/synthesis/design";
@@ -11,6 +12,7 @@ import { plantJson } from "../../json";
 import type { Json } from "../../result";
 import { type LanguageObject, matrixValue, numberValue, type Shape, systemValue, type Value } from "../../values";
 import type { PlantSizes } from "./goal-definition";
+import { largeFields } from "./large";
 
 /** What a design's name means to later tasks. Where a system is expected, it stands for its controller. */
 export class DesignValue implements LanguageObject {
@@ -37,14 +39,12 @@ export class DesignValue implements LanguageObject {
 
   fields(): ReadonlyMap<string, Value> {
     const { problem, controller, design } = this;
-    const plant = observedPlant(problem, 0);
-    const names = { inputs: plant.names?.disturbances, outputs: plant.names?.performance };
+
     const gain = matrixValue(controllerMatrix(controller));
     const achieved = design.certificate?.objective;
     const fields = new Map<string, Value>([
       ["controller", systemValue(this.asPlant())],
-      ["closed_loop", systemValue({ ...asPlant(closeLoop(plant, controller)), names })],
-      ["plant", systemValue(problem.plants[0])],
+      ...(isLargeProblem(problem) ? largeFields(problem, controller) : loopFields(problem, controller)),
       ["gain", gain],
       ["F", gain],
     ]);
@@ -59,18 +59,28 @@ export class DesignValue implements LanguageObject {
   }
 }
 
+function loopFields(problem: DesignProblem, controller: Controller): [string, Value][] {
+  const plant = observedPlant(problem, 0);
+  const names = { inputs: plant.names?.disturbances, outputs: plant.names?.performance };
+  return [
+    ["closed_loop", systemValue({ ...asPlant(closeLoop(plant, controller)), names })],
+    ["plant", systemValue(problem.plants[0])],
+  ];
+}
+
 /** The shape of a design that has not run. Its fields are those that a run may give. */
 export function designShape({ inputs, outputs, Ts }: PlantSizes & { Ts?: number }, problem?: DesignProblem): Shape {
   const order = problem?.structure.kind === "state-space" ? problem.structure.order : undefined;
   const plus = (size?: number): number | undefined =>
     size === undefined || order === undefined ? undefined : size + order;
+  const states = problem?.large ? undefined : problem?.plants[0].A.rows;
   const number: Shape = { kind: "matrix", rows: 1, cols: 1 };
   const gain: Shape = { kind: "matrix", rows: plus(inputs), cols: plus(outputs) };
   const term: Shape = { kind: "matrix", rows: inputs, cols: outputs };
   const fields: Record<string, Shape> = {
     controller: { kind: "system", states: order, inputs: outputs, outputs: inputs, Ts },
-    closed_loop: { kind: "system", states: plus(problem?.plants[0].A.rows), Ts },
-    plant: { kind: "system", states: problem?.plants[0].A.rows, inputs, outputs, Ts },
+    closed_loop: { kind: "system", states: plus(states), Ts },
+    plant: { kind: "system", states, inputs, outputs, Ts },
     gain,
     F: gain,
     objective: number,

@@ -1,0 +1,83 @@
+import { ComplexMatrix } from "../../../linalg/complex";
+import { attempt } from "../../../linalg/errors";
+import { Matrix } from "../../../linalg/matrix";
+import { Basis } from "../../../linalg/sparse/basis";
+import { SparseMatrix } from "../../../linalg/sparse/matrix";
+import { svd } from "../../../linalg/svd";
+import type { DescriptorPlant } from "../../systems/types";
+import { type ImplicitSystem, implicitSystem } from "../implicit-system";
+import { logarithmicGrid } from "../interpolation";
+import { FEW_SIGNALS, type LeadingGain, leadingGain, responseAt } from "../transfer";
+
+const MAX_DIRECTIONS = 30;
+const NEGLIGIBLE = 1e-4;
+
+/**
+ * The plant with a few orthonormal combinations in place of a long w or z.
+ *
+ * The loop is P11 + P12 Q P21, where only Q depends on the controller. The combinations span the directions of w that
+ * P21 sees and those of z that P12 reaches, so what is lost is fixed: it adds a constant to the squared H2 norm. For
+ * an H∞ norm, `peaks` adds the singular vectors at known peaks, together with those of P11.
+ */
+export function narrowed(plant: DescriptorPlant, peaks?: readonly LeadingGain[]): DescriptorPlant {
+  const { E, A, B, C, B1, C1, D11, D12, D21, Ts } = plant;
+  if (Math.max(B1.cols, C1.rows) <= FEW_SIGNALS) return plant;
+  const part = (inputs: SparseMatrix, outputs: SparseMatrix, D: SparseMatrix): ImplicitSystem =>
+    implicitSystem({ E, A, B: inputs, C: outputs, D, Ts });
+  const open = part(B1, C1, D11);
+  const grid = logarithmicGrid(open, 1.5);
+  const gains = peaks
+    ? [...peaks, ...grid.slice(0, 3).flatMap((frequency) => attempt(() => leadingGain(open, frequency)) ?? [])]
+    : [];
+  const P = directions(
+    part(B1, C, D21).dual,
+    grid,
+    gains.map(({ v }) => v),
+  );
+  const Q = directions(
+    part(B, C1, D12),
+    grid,
+    gains.map(({ u }) => u),
+  ).T;
+  return {
+    ...plant,
+    B1: B1.mulSparse(P),
+    C1: Q.mulSparse(C1),
+    D11: Q.mulSparse(D11.mulSparse(P)),
+    D12: Q.mulSparse(D12),
+    D21: D21.mulSparse(P),
+    names: undefined,
+  };
+}
+
+/** An orthonormal basis of the outputs that the system gives at these frequencies, and of the extra vectors. */
+function directions(
+  system: ImplicitSystem,
+  frequencies: readonly number[],
+  extra: readonly ComplexMatrix[],
+): SparseMatrix {
+  if (system.outputs <= FEW_SIGNALS) return SparseMatrix.identity(system.outputs);
+  const unitColumns = (G: ComplexMatrix): Matrix[] =>
+    Array.from({ length: G.cols }, (_, j) => G.column(j)).map((g) =>
+      Matrix.hcat(g.re, g.im).scale(1 / (g.norm() || 1)),
+    );
+  const U = new ComplexMatrix(Matrix.identity(system.inputs));
+  const samples = frequencies.flatMap(
+    (frequency) => attempt(() => unitColumns(responseAt(system, frequency)(U))) ?? [],
+  );
+  const { U: left, S } = svd(Matrix.hcat(Matrix.zeros(system.outputs, 1), ...samples));
+  const basis = new Basis(system.outputs);
+  basis.extend(system.D(U.re));
+  basis.extend(
+    left.block(
+      0,
+      0,
+      left.rows,
+      Math.max(1, Math.min(MAX_DIRECTIONS, S.filter((value) => value > NEGLIGIBLE * S[0]).length)),
+    ),
+    1e-8,
+  );
+  for (const { re, im } of extra)
+    basis.extend(Matrix.hcat(...[re, im].filter((part) => part.norm() > NEGLIGIBLE)), NEGLIGIBLE);
+  return SparseMatrix.fromDense(basis.toMatrix());
+}

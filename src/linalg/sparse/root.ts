@@ -1,0 +1,44 @@
+import { Matrix } from "../matrix";
+import { axpy } from "./basis";
+import { sparseCholesky } from "./lu";
+import { SparseMatrix } from "./matrix";
+
+export const MAX_ROOT_RANK = 100;
+const ROUNDING = 1e-10;
+
+/**
+ * An F with F F' = S for a symmetric S. Apart from its zero rows, S must be positive definite, or else semidefinite of
+ * rank at most `MAX_ROOT_RANK`. Otherwise it gives undefined.
+ */
+export function sparseRoot(S: SparseMatrix): SparseMatrix | undefined {
+  const used = Array.from({ length: S.cols }, (_, j) => j).filter((j) => S.columnStart[j + 1] > S.columnStart[j]);
+  const core = S.select(used, used);
+  // A matrix of low rank is dense where it is not zero.
+  const root = (core.nnz * MAX_ROOT_RANK >= used.length ** 2 ? lowRankRoot(core) : undefined) ?? sparseCholesky(core);
+  return root && SparseMatrix.identity(S.rows).select(undefined, used).mulSparse(root);
+}
+
+/** Cholesky's method with the largest diagonal entry as each pivot, until nothing is left. */
+function lowRankRoot(S: SparseMatrix): SparseMatrix | undefined {
+  const rest = Float64Array.from({ length: S.rows }, (_, i) => S.get(i, i));
+  const noise = ROUNDING * S.maxAbs();
+  const columns = [Matrix.zeros(S.rows, 0)];
+  for (let rank = 0; rank <= MAX_ROOT_RANK; rank++) {
+    const pivot = rest.reduce((best, value, i) => (value > rest[best] ? i : best), 0);
+    if (!(rest[pivot] > noise)) {
+      const F = Matrix.hcat(...columns);
+      const probe = Matrix.build(S.rows, 1, (i) => Math.sin(i + 1));
+      return S.mul(probe)
+        .sub(F.mul(F.tmul(probe)))
+        .maxAbs() <=
+        noise * S.rows
+        ? SparseMatrix.fromDense(F)
+        : undefined;
+    }
+    const column = S.select(undefined, [pivot]).toDense();
+    for (const earlier of columns.slice(1)) axpy(-earlier.data[pivot], earlier.data, column.data);
+    columns.push(column.scale(rest[pivot] ** -0.5));
+    columns[rank + 1].data.forEach((value, i) => (rest[i] -= value * value));
+  }
+  return undefined;
+}
