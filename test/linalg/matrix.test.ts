@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { congruence } from "../../src/linalg/congruence";
 import { Matrix } from "../../src/linalg/matrix";
 import { Random } from "../../src/linalg/random";
 import { assertClose, assertMatrixClose } from "../support/assertions";
@@ -18,6 +19,16 @@ describe("Matrix", () => {
   it("multiplies in all three forms, at every size of tile and panel", () => {
     forSizes((random, n, m) => assertProducts(random, n, Math.floor(12 * random.uniform()), m));
     assertProducts(new Random(1), 101, 515, 7);
+  });
+
+  it("forms an exactly symmetric congruence", () => {
+    forSizes((random, n, m) => {
+      const [G, X] = [random.normalMatrix(n, m), random.normalMatrix(m, m).symmetric()];
+      for (const C of [congruence(G, X), congruence(G.T, X, { transposed: true })]) {
+        assertMatrixClose(C, G.mul(X).mult(G), 1e-13);
+        assertMatrixClose(C, C.T, 0);
+      }
+    }, 60);
   });
 
   it("keeps a NaN in its own row of a product", () => {

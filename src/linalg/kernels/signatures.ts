@@ -18,6 +18,7 @@ export interface Kernels {
   allocate(rows: number, cols: number): Handle;
   largestEntry(A: Handle): number;
   product(A: Handle, B: Handle, form: Form): Handle;
+  congruence(G: Handle, X: Handle, transposed: boolean): Handle;
   solveTriangular(T: Handle, B: Handle, lower: boolean, transposed: boolean, unit: boolean): void;
   factorLu(A: Handle, pivots: Handle): Success;
   solveLu(factors: Handle, pivots: Handle, B: Handle, transposed: boolean): void;

@@ -1,5 +1,6 @@
 import { swapColumns, swapRows } from "./matrix";
 import { Mat, Vec } from "./memory";
+import { isSafeSquare } from "./scalar";
 import { largest, norm, scale, stridedNorm, swap } from "./vector";
 
 const MAX_PASSES = 200;
@@ -21,6 +22,7 @@ export function balanceCore(A: Mat, first: i32, end: i32, d: Vec): void {
   for (let pass = 0, changed = true; changed && pass < MAX_PASSES; pass++) {
     changed = false;
     for (let i = first; i < end; i++) {
+      if (isBalanced(A.at(first, i), A.at(i, first), A.stride, end - first)) continue;
       const column = norm(A.at(first, i), end - first);
       const row = stridedNorm(A.at(i, first), end - first, A.stride);
       const factor = balancingFactor(column, row);
@@ -36,6 +38,17 @@ export function balanceCore(A: Mat, first: i32, end: i32, d: Vec): void {
       changed = true;
     }
   }
+}
+
+/** A quick test that passes most lines: their norms are within a factor of 2. */
+function isBalanced(column: Vec, row: Vec, stride: i32, n: i32): bool {
+  let columnSquares = 0.0;
+  let rowSquares = 0.0;
+  for (let k = 0; k < n; k++, row = row.from(stride)) {
+    columnSquares += column[k] * column[k];
+    rowSquares += row[0] * row[0];
+  }
+  return isSafeSquare(rowSquares) && columnSquares < 4 * rowSquares && rowSquares < 4 * columnSquares;
 }
 
 /** The power of 2 for the column, or 1 if it would gain little. */

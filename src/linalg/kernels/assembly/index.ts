@@ -22,6 +22,7 @@ export { reorderSchur } from "./schur-blocks";
 export { svd } from "./svd";
 export { lyapunov, sylvester } from "./sylvester";
 export { symmetricEigen } from "./symmetric-eigen";
+export { congruence } from "./symmetric-product";
 export { solveTriangular } from "./triangular";
 
 export function allocate(rows: i32, cols: i32): Mat {

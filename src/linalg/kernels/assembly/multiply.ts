@@ -8,6 +8,8 @@ const TILE = 4;
 /** A panel of A has this size, and stays in the second-level cache. */
 const PANEL_ROWS = 96;
 const PANEL_DEPTH = 256;
+/** Up to this many multiplications, packing costs more than it saves. */
+const UNPACKED = 400;
 
 /** Which factors of a product are transposed. */
 export enum Form {
@@ -53,10 +55,43 @@ export function complexProduct(re: Mat, im: Mat, B: Mat): Mat {
 
 /** C += α A B, α A' B or α A B'. */
 export function multiplyAdd(C: Mat, alpha: f64, A: Mat, B: Mat, form: Form): void {
+  const inner = form === Form.AtB ? A.rows : A.cols;
+  if (f64(C.rows) * C.cols * inner <= UNPACKED) return multiplyUnpacked(C, alpha, A, B, form);
   const start = mark();
   if (C.cols <= 2) multiplyByColumns(C, alpha, A, B, form);
   else multiplyByTiles(C, alpha, A, B, form);
   release(start);
+}
+
+/** Tiles of 2 × 2, read in place. At an odd edge the last row or column is computed twice. */
+function multiplyUnpacked(C: Mat, alpha: f64, A: Mat, B: Mat, form: Form): void {
+  const rows = C.rows;
+  const cols = C.cols;
+  const inner = form === Form.AtB ? A.rows : A.cols;
+  const aAcross = form === Form.AtB ? A.stride : 1;
+  const aAlong = form === Form.AtB ? 1 : A.stride;
+  const bAcross = form === Form.ABt ? 1 : B.stride;
+  const bAlong = form === Form.ABt ? B.stride : 1;
+  for (let j = 0; j < cols; j += 2) {
+    const right = i32(j + 1 < cols);
+    for (let i = 0; i < rows; i += 2) {
+      const down = i32(i + 1 < rows);
+      let a = A.data.from(i * aAcross);
+      let b = B.data.from(j * bAcross);
+      let first = both(0);
+      let second = first;
+      for (let k = inner; k > 0; k--, a = a.from(aAlong), b = b.from(bAlong)) {
+        const entries = a.gather(0, down * aAcross);
+        first = plusTimes(first, entries, b.twice(0));
+        second = plusTimes(second, entries, b.twice(right * bAcross));
+      }
+      const c = C.at(i, j);
+      const d = C.at(i, j + right);
+      first = plusTimes(c.gather(0, down), both(alpha), first);
+      d.scatter(0, down, plusTimes(d.gather(0, down), both(alpha), second));
+      c.scatter(0, down, first);
+    }
+  }
 }
 
 function multiplyByColumns(C: Mat, alpha: f64, A: Mat, B: Mat, form: Form): void {
@@ -74,12 +109,12 @@ function multiplyByColumns(C: Mat, alpha: f64, A: Mat, B: Mat, form: Form): void
 function multiplyByTiles(C: Mat, alpha: f64, A: Mat, B: Mat, form: Form): void {
   const inner = form === Form.AtB ? A.rows : A.cols;
   const panelA = Vec.allocate((min(C.rows, PANEL_ROWS) + TILE) * min(inner, PANEL_DEPTH));
-  const panelB = Vec.allocate((C.cols + TILE) * min(inner, PANEL_DEPTH));
+  const panelB = Vec.allocate(2 * (C.cols + TILE) * min(inner, PANEL_DEPTH));
   const edge = Vec.allocate(TILE * TILE);
   for (let k = 0; k < inner; k += PANEL_DEPTH) {
     const depth = min(PANEL_DEPTH, inner - k);
-    if (form === Form.ABt) pack(panelB, B.at(0, k), C.cols, 1, depth, B.stride);
-    else pack(panelB, B.at(k, 0), C.cols, B.stride, depth, 1);
+    if (form === Form.ABt) packTwice(panelB, B.at(0, k), C.cols, 1, depth, B.stride);
+    else packTwice(panelB, B.at(k, 0), C.cols, B.stride, depth, 1);
     for (let top = 0; top < C.rows; top += PANEL_ROWS) {
       const rows = min(PANEL_ROWS, C.rows - top);
       if (form === Form.AtB) pack(panelA, A.at(k, top), rows, A.stride, depth, 1);
@@ -111,6 +146,23 @@ function pack(panel: Vec, source: Vec, lines: i32, across: i32, depth: i32, alon
   }
 }
 
+/** The same with each entry stored twice, so that the innermost loop needs only plain loads. */
+function packTwice(panel: Vec, source: Vec, lines: i32, across: i32, depth: i32, along: i32): void {
+  for (let line = 0; line < lines; line += TILE) {
+    let entry = source.from(line * across);
+    const spare = lines - line - 1;
+    const second = min(1, spare) * across;
+    const third = min(2, spare) * across;
+    const fourth = min(3, spare) * across;
+    for (let k = 0; k < depth; k++, panel = panel.from(2 * TILE), entry = entry.from(along)) {
+      panel.setPair(0, entry.twice(0));
+      panel.setPair(2, entry.twice(second));
+      panel.setPair(4, entry.twice(third));
+      panel.setPair(6, entry.twice(fourth));
+    }
+  }
+}
+
 function multiplyPanels(C: Mat, alpha: f64, panelA: Vec, panelB: Vec, depth: i32, edge: Vec): void {
   const rows = C.rows;
   for (let j = 0; j < C.cols; j += TILE) {
@@ -118,11 +170,11 @@ function multiplyPanels(C: Mat, alpha: f64, panelA: Vec, panelB: Vec, depth: i32
     for (let i = 0; i < rows; i += TILE) {
       const height = min(TILE, rows - i);
       if (width === TILE && height === TILE) {
-        addTile(C.at(i, j), C.stride, alpha, panelA.from(i * depth), panelB.from(j * depth), depth);
+        addTile(C.at(i, j), C.stride, alpha, panelA.from(i * depth), panelB.from(2 * j * depth), depth);
         continue;
       }
       edge.clear(TILE * TILE);
-      addTile(edge, TILE, alpha, panelA.from(i * depth), panelB.from(j * depth), depth);
+      addTile(edge, TILE, alpha, panelA.from(i * depth), panelB.from(2 * j * depth), depth);
       for (let q = 0; q < width; q++) {
         const column = C.at(i, j + q);
         for (let p = 0; p < height; p++) column[p] += edge[p + q * TILE];
@@ -140,35 +192,35 @@ function addTile(c: Vec, stride: i32, alpha: f64, a: Vec, b: Vec, depth: i32): v
   let bottom1 = top0;
   let bottom2 = top0;
   let bottom3 = top0;
-  // Offsets from one address are written out, since the compiler does not find them for these loads.
-  for (let right = changetype<usize>(b); depth > 0; depth--, a = a.from(2 * TILE), right += 16 * TILE) {
+  // Two steps a turn, which halves the work of the loop itself.
+  for (; depth > 0; depth--, a = a.from(2 * TILE), b = b.from(4 * TILE)) {
     let top = a.pair(0);
     let bottom = a.pair(2);
-    let factor = v128.load64_splat(right, 0);
+    let factor = b.pair(0);
     top0 = plusTimes(top0, top, factor);
     bottom0 = plusTimes(bottom0, bottom, factor);
-    factor = v128.load64_splat(right, 8);
+    factor = b.pair(2);
     top1 = plusTimes(top1, top, factor);
     bottom1 = plusTimes(bottom1, bottom, factor);
-    factor = v128.load64_splat(right, 16);
+    factor = b.pair(4);
     top2 = plusTimes(top2, top, factor);
     bottom2 = plusTimes(bottom2, bottom, factor);
-    factor = v128.load64_splat(right, 24);
+    factor = b.pair(6);
     top3 = plusTimes(top3, top, factor);
     bottom3 = plusTimes(bottom3, bottom, factor);
     if (--depth === 0) break;
     top = a.pair(4);
     bottom = a.pair(6);
-    factor = v128.load64_splat(right, 32);
+    factor = b.pair(8);
     top0 = plusTimes(top0, top, factor);
     bottom0 = plusTimes(bottom0, bottom, factor);
-    factor = v128.load64_splat(right, 40);
+    factor = b.pair(10);
     top1 = plusTimes(top1, top, factor);
     bottom1 = plusTimes(bottom1, bottom, factor);
-    factor = v128.load64_splat(right, 48);
+    factor = b.pair(12);
     top2 = plusTimes(top2, top, factor);
     bottom2 = plusTimes(bottom2, bottom, factor);
-    factor = v128.load64_splat(right, 56);
+    factor = b.pair(14);
     top3 = plusTimes(top3, top, factor);
     bottom3 = plusTimes(bottom3, bottom, factor);
   }

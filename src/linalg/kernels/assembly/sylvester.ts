@@ -2,12 +2,11 @@
 import { addProduct, flipped, largestEntry, reverseColumns, scaleColumns, scaleRows } from "./matrix";
 import { Mat, Vec, mark, release } from "./memory";
 import { Form, multiply, product } from "./multiply";
+import { multiplySymmetric } from "./symmetric-product";
 import { EPSILON } from "./scalar";
 import { blockSizeBefore } from "./schur-blocks";
 import { solveSmallSylvester } from "./small-systems";
 import { axpy } from "./vector";
-
-const PANEL = 32;
 
 /**
  * Replaces Q by the X with A X + X A' + Q = 0, or A X A' − X + Q = 0, where A is D U T U' D⁻¹ or, if `adjoint`, its
@@ -60,18 +59,6 @@ function solveInSchurBases(T: Mat, U: Mat, S: Mat, V: Mat, C: Mat, discrete: boo
   if (symmetric) multiplySymmetric(C, half, V, Form.ABt);
   else multiply(C, half, V, Form.ABt);
   return regular;
-}
-
-/** C = A' B or A B', known to be symmetric: the upper triangle is computed and mirrored. */
-function multiplySymmetric(C: Mat, A: Mat, B: Mat, form: Form): void {
-  const n = C.rows;
-  for (let j = 0; j < n; j += PANEL) {
-    const width = min(PANEL, n - j);
-    const target = C.block(0, j, j + width, width);
-    if (form === Form.AtB) multiply(target, A.columns(0, j + width), B.columns(j, width), form);
-    else multiply(target, A.block(0, 0, j + width, n), B.block(j, 0, width, n), form);
-  }
-  for (let j = 0; j < n; j++) for (let i = 0; i < j; i++) C.set(j, i, C.get(i, j));
 }
 
 /** The size of the diagonal blocks, against which a sum of two eigenvalues counts as zero. */
