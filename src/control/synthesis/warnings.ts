@@ -10,7 +10,7 @@ import type { Controller, DesignProblem } from "./problem";
 
 /** A pole this many times faster than any of the plant's has been driven there by a gain without a limit. */
 const RUNAWAY_SPEED = 300;
-/** In discrete time poles cannot run away, so a gain is compared with its natural size. */
+/** So has a gain beyond this multiple of its natural size, unless the plain number is modest. */
 const RUNAWAY_GAIN = 1e5;
 /** A decay rate below this share of the plant's typical speed is next to none. */
 const MARGINAL_DECAY = 1e-4;
@@ -18,16 +18,16 @@ const MARGINAL_DECAY = 1e-4;
 /** Says so if a stabilising controller lies on the way to an optimum at infinite gain or at the edge of stability. */
 export function limitWarnings(problem: DesignProblem, controller: Controller): string[] {
   if (problem.objective === undefined) return [];
-  const symptoms = problem.plants.map((plant) => symptomsOf(plant, controller));
+
   const warnings: string[] = [];
-  if (problem.bounds === undefined && symptoms.some(({ runaway }) => runaway)) {
+  if (headsToInfiniteGain(problem, controller)) {
     const largest = controllerMatrix(controller).maxAbs().toPrecision(2);
     warnings.push(
       `The result heads to infinite gain: its largest entry is ${largest}.${unpenalised(problem)} ` +
         "Set slack = 0.01 for the smallest gain within 1% of this value, or set bounds.",
     );
   }
-  const decay = Math.min(...symptoms.map(({ marginalDecay }) => marginalDecay));
+  const decay = Math.min(...problem.plants.map((plant) => symptomsOf(plant, controller).marginalDecay));
   if (decay < Infinity) {
     const limit = controller.Ts > 0 ? "radius" : "abscissa";
     warnings.push(
@@ -38,14 +38,19 @@ export function limitWarnings(problem: DesignProblem, controller: Controller): s
   return warnings;
 }
 
+export function headsToInfiniteGain({ plants, bounds }: DesignProblem, controller: Controller): boolean {
+  const bounded = bounds !== undefined && bounds[1] - bounds[0] < Infinity;
+  return !bounded && plants.some((plant) => symptomsOf(plant, controller).runaway);
+}
+
 function symptomsOf(plant: Plant, controller: Controller): { runaway: boolean; marginalDecay: number } {
   const { Ts } = plant;
   const { speed, inputs, outputs } = loopScales(plant);
   const modes = (poles: Complex[]): Complex[] => poles.map((pole) => continuousPole(pole, Ts));
   const [open, closed] = [modes(eigenvalues(plant.A)), modes(eigenvalues(closeLoop(asPlant(plant), controller).A))];
   const fastest = (poles: Complex[]): number => Math.max(speed, ...poles.map(({ re, im }) => Math.hypot(re, im)));
-  const gain = controller.D.map((entry, i, j) => entry / (inputs[i] * outputs[j])).maxAbs();
-  const runaway = Ts > 0 ? gain > RUNAWAY_GAIN : fastest(closed) > RUNAWAY_SPEED * fastest(open);
+  const gain = controller.D.map((entry, i, j) => entry / Math.max(inputs[i] * outputs[j], 0.01)).maxAbs();
+  const runaway = gain > RUNAWAY_GAIN || (Ts === 0 && fastest(closed) > RUNAWAY_SPEED * fastest(open));
 
   // A slow mode that the plant had all along is not the search's doing.
   const decay = Math.min(...closed.map(({ re }) => -re));

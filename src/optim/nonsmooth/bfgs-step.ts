@@ -94,6 +94,7 @@ export function steer(state: BfgsState): { direction: Matrix; penalty: number } 
 /**
  * One pass of Procedure 8: steer, search along the direction, update H.
  *
+ * @param inflation Multiplies H before the update, given the step length. The published method leaves it at 1.
  * @returns Undefined if the line search finds no lower point, which is how a run on a nonsmooth function usually ends.
  */
 export function bfgsStep<S extends Sample>(
@@ -101,6 +102,7 @@ export function bfgsStep<S extends Sample>(
   state: BfgsState<S>,
   maxTrials: number,
   stopped: () => boolean,
+  inflation: (step: number) => number = () => 1,
 ): { state: BfgsState<S>; step: number; wolfe: boolean } | undefined {
   const { direction, penalty } = steer(state);
   const gradient = penaltyGradient(state, penalty);
@@ -123,16 +125,16 @@ export function bfgsStep<S extends Sample>(
   );
   if (found === undefined) return undefined;
   const { point, step, wolfe } = found;
-  const H = wolfe ? updated(state.H, direction.scale(step), point.gradient.sub(gradient)) : state.H;
+  const H = wolfe ? updated(state.H, inflation(step), direction.scale(step), point.gradient.sub(gradient)) : state.H;
   const { x, sample, constraintGradients } = point.at;
   return { state: { x, sample, gradient: point.at.gradient, constraintGradients, H, penalty }, step, wolfe };
 }
 
-/** The BFGS update of an inverse Hessian for the step s and the change of gradient y. */
-function updated(H: Matrix, s: Matrix, y: Matrix): Matrix {
+/** The BFGS update of the inverse Hessian factor · H for the step s and the change of gradient y. */
+function updated(H: Matrix, factor: number, s: Matrix, y: Matrix): Matrix {
   const curvature = s.dot(y);
   if (!(curvature > 0)) return H;
-  const Hy = H.mul(y);
+  const Hy = H.mul(y).scale(factor);
   // H + s w' + w s' is the usual formula, and stays symmetric to the last bit.
   const along = (1 + y.dot(Hy) / curvature) / (2 * curvature);
   const w = s.scale(along).add(Hy, -1 / curvature);
@@ -141,7 +143,7 @@ function updated(H: Matrix, s: Matrix, y: Matrix): Matrix {
   const next = new Matrix(n, n);
   for (let j = 0; j < n; j++) {
     const [sj, wj] = [s.data[j], w.data[j]];
-    for (let i = 0; i < n; i++) next.data[i + j * n] = H.data[i + j * n] + (s.data[i] * wj + w.data[i] * sj);
+    for (let i = 0; i < n; i++) next.data[i + j * n] = factor * H.data[i + j * n] + (s.data[i] * wj + w.data[i] * sj);
   }
   return next;
 }

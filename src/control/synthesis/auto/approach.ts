@@ -22,6 +22,7 @@ export class Approach {
     private readonly parameters: Parameterisation,
     private readonly context: Pick<DescentContext, "meter" | "monitor">,
     private readonly controlCost: number,
+    private readonly weights: Matrix,
     private readonly workLimit: number,
   ) {
     this.poles = new DesignFunction(parameters, measuresOf(POLES, problem, parameters.order));
@@ -30,6 +31,12 @@ export class Approach {
 
   isStable(x: Matrix): boolean {
     return stabilisesAll(this.problem, this.parameters, x);
+  }
+
+  isClearlyStable({ x, value }: Point): boolean {
+    return (
+      value < this.boundary - 1e-5 * unitOf(POLES, this.boundary, this.problem, this.parameters) && this.isStable(x)
+    );
   }
 
   /** The point with its spectral abscissa, or radius, as the value. */
@@ -105,7 +112,7 @@ export class Approach {
     enough: (value: number, steps: number) => boolean,
   ): Descent {
     const { meter, monitor } = this.context;
-    const descent = new Descent(f, startingAt(x), {
+    const descent = new Descent(f, startingAt(x, this.weights), {
       meter,
       monitor: muted(monitor),
       unitOf,

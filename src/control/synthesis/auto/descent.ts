@@ -8,14 +8,14 @@ import {
   penaltyGradient,
   penaltyValue,
 } from "../../../optim/nonsmooth/bfgs-step";
-import { type NonsmoothFunction, OUTSIDE, violation } from "../../../optim/nonsmooth/problem";
+import { type NonsmoothFunction, violation } from "../../../optim/nonsmooth/problem";
 import { ALLOWED_VIOLATION, type DesignFunction } from "../design-function";
 import type { Request } from "../goals/goal";
 
 const LINE_SEARCH_TRIALS = 30;
+/** Within a burst a long search is more often due to a missed peak than to a short step, so a check comes first. */
+const TRIALS_IN_BURST = 10;
 const LONGEST_BURST = 32;
-/** Beyond this multiple of its natural size, a gain drowns the plant's own dynamics in rounding. */
-const LARGEST_GAIN = 1e9;
 const SMALLEST_PENALTY = 1e-6;
 
 /** A point whose value has been certified. */
@@ -29,6 +29,8 @@ export interface Point {
 /** Where a descent stands, as plain data, so that another thread can take it up. */
 export interface Progress {
   readonly x: Matrix;
+  /** The sizes that the entries of x are expected to have, relative to each other. */
+  readonly weights: Matrix;
   readonly H?: Matrix;
   readonly penalty: number;
   /** The objective is divided by this. */
@@ -53,8 +55,8 @@ export function isBetter(a: Omit<Point, "x">, b: Omit<Point, "x"> | undefined): 
   return b === undefined || (a.violation - b.violation || a.value - b.value) < 0;
 }
 
-export function startingAt(x: Matrix): Progress {
-  return { x, penalty: 1, unit: 1, restarts: 0, meritAtRestart: Infinity };
+export function startingAt(x: Matrix, weights: Matrix = x.map(() => 1)): Progress {
+  return { x, weights, penalty: 1, unit: 1, restarts: 0, meritAtRestart: Infinity };
 }
 
 /**
@@ -96,7 +98,15 @@ export class Descent {
   get progress(): Progress {
     if (this.state === undefined) return this.start;
     const { x, H, penalty } = this.state;
-    return { x, H, penalty, unit: this.unit, restarts: this.restarts, meritAtRestart: this.meritAtRestart };
+    return {
+      ...this.start,
+      x,
+      H,
+      penalty,
+      unit: this.unit,
+      restarts: this.restarts,
+      meritAtRestart: this.meritAtRestart,
+    };
   }
 
   /** Descends until it has finished or `enough` says so. `enough` sees each iterate, certified or not. */
@@ -124,8 +134,9 @@ export class Descent {
     const f = this.evaluator(this.burst === 0 ? rigour : "tracked");
     let [state, taken] = [anchor, 0];
     let stuck: boolean;
+    const hasty = this.burst > 1;
     do {
-      const next = bfgsStep(f, state, LINE_SEARCH_TRIALS, () => monitor.stopped());
+      const next = bfgsStep(f, state, hasty ? TRIALS_IN_BURST : LINE_SEARCH_TRIALS, () => monitor.stopped(), inflation);
       stuck = !next?.wolfe;
       state = next?.state ?? state;
       this.steps++;
@@ -140,6 +151,8 @@ export class Descent {
     this.state = checked && gained >= 0 ? { ...checked, H: state.H, penalty: state.penalty } : anchor;
     this.burst = misled ? Math.floor(taken / (gained > 0 ? 2 : 4)) : Math.min(2 * this.burst || 1, LONGEST_BURST);
     if (gained > 0) this.accuracy = Math.max(1e-13, Math.min(1e-7, (1e-4 * gained) / (size * taken)));
+
+    if (stuck && hasty && !misled) [this.burst, stuck] = [1, false];
 
     if (this.steps - this.window.steps >= 12 + state.x.rows) {
       stuck ||= this.window.merit - merit(this.state) < 0.1 * tolerance * size && state.penalty === anchor.penalty;
@@ -167,8 +180,9 @@ export class Descent {
       gradient: old.gradient.scale(factor),
     };
     const { x } = at;
-    const typical = Math.max(x.norm() / Math.sqrt(x.rows || 1), 0.01);
-    const sizes = x.map((entry) => Math.abs(entry) + (this.restarts % 2 === 0 ? 0.3 : 0.01) * typical);
+    const weights = this.start.weights.data;
+    const typical = Math.max(x.map((entry, k) => entry / weights[k]).norm() / Math.sqrt(x.rows || 1), 0.01);
+    const sizes = x.map((entry, k) => Math.abs(entry) + (this.restarts % 2 === 0 ? 0.3 : 0.01) * typical * weights[k]);
     const slope = penaltyGradient(at, penalty).scaleRows(sizes.data).norm();
     const H = Matrix.diagonal(sizes.map((size) => (0.3 * size * size) / Math.max(slope, 1e-9, slope * slope)).data);
     this.unit = unit;
@@ -183,10 +197,7 @@ export class Descent {
 
   private evaluator(rigour: Request["rigour"]): NonsmoothFunction {
     const { meter } = this.context;
-    return (x, cutoff = Infinity) =>
-      x.maxAbs() > LARGEST_GAIN
-        ? OUTSIDE
-        : this.f.at(x, { cutoff, rigour, tolerance: this.accuracy, meter }, this.unit);
+    return (x, cutoff = Infinity) => this.f.at(x, { cutoff, rigour, tolerance: this.accuracy, meter }, this.unit);
   }
 
   private certify(x: Matrix): Linearisation | undefined {
@@ -202,6 +213,14 @@ export class Descent {
     const infeasibility = this.f.limits.length > 0 ? point.violation : undefined;
     this.context.monitor.report({ iteration: this.steps, objective: point.value, infeasibility, point: x.data });
   }
+}
+
+/**
+ * BFGS corrects an H that is too large within a few steps, but one that is too small only very slowly, and the right
+ * H grows by decades as a loop leaves the edge of stability or its gains grow. So a long step enlarges all of it.
+ */
+function inflation(step: number): number {
+  return step < 1 ? 1 : 1.15 * Math.min(step, 100);
 }
 
 export function pointOf(x: Matrix, value: number, violation: number): Point {

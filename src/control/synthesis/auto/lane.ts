@@ -8,6 +8,9 @@ import type { DesignProblem } from "../problem";
 import { Approach } from "./approach";
 import { Descent, type DescentContext, isBetter, type Point, pointOf, type Progress, startingAt } from "./descent";
 
+/** A norm that has fallen to this share of its first value is zero. */
+const VANISHED = 1e-15;
+
 /** How a start is brought into the stable region. */
 export interface Route {
   /** Which stabiliser is tried first. */
@@ -32,6 +35,10 @@ export interface Lane {
   /** Set once a level set has missed a peak that verification found. From then on it verifies every check. */
   readonly wary?: boolean;
   readonly finished?: boolean;
+  /** The objective at its first stable point. */
+  readonly firstValue?: number;
+  /** Whether no controller can be better: it is valid, and the objective is absent or zero. */
+  readonly unbeatable?: boolean;
   readonly steps: number;
 }
 
@@ -53,7 +60,14 @@ export const laneJob: Job<Leg, { lane: Lane; work: number }> = {
     if (monitor.stopped()) return { lane, work: 0 };
     const parameters = new Parameterisation(leg.problem, leg.scales);
     if (lane.route) {
-      const approach = new Approach(leg.problem, parameters, { meter, monitor }, lane.route.controlCost, leg.work);
+      const approach = new Approach(
+        leg.problem,
+        parameters,
+        { meter, monitor },
+        lane.route.controlCost,
+        lane.progress.weights,
+        leg.work,
+      );
       lane = { ...stabilised(lane, lane.route, approach), steps: lane.steps + approach.steps };
     }
     if (!lane.route) lane = descended({ ...leg, lane }, parameters, meter, monitor);
@@ -65,14 +79,19 @@ function stabilised(lane: Lane, route: Route, approach: Approach): Lane {
   let point = approach.rated(lane.progress.x);
   let { settlingSteps } = route;
   for (const useShift of route.first === "shift" ? [true, false] : [false, true]) {
-    if (approach.isStable(point.x)) break;
+    if (approach.isClearlyStable(point)) break;
     point = useShift ? approach.relaxShift(point) : approach.pushPoles(point);
     settlingSteps = Math.max(settlingSteps, 5);
   }
   if (!approach.isStable(point.x))
-    return { ...lane, progress: startingAt(point.x), nearest: point, finished: !approach.exhausted() };
+    return {
+      ...lane,
+      progress: startingAt(point.x, lane.progress.weights),
+      nearest: point,
+      finished: !approach.exhausted(),
+    };
   const x = settlingSteps > 0 ? approach.settle(point.x, settlingSteps) : point.x;
-  return { ...lane, route: undefined, nearest: point, progress: startingAt(x) };
+  return { ...lane, route: undefined, nearest: point, progress: startingAt(x, lane.progress.weights) };
 }
 
 function descended(leg: Leg, parameters: Parameterisation, meter: DescentContext["meter"], monitor: Monitor): Lane {
@@ -89,18 +108,22 @@ function descended(leg: Leg, parameters: Parameterisation, meter: DescentContext
     tolerance,
     rigour: lane.wary ? "verified" : "certified",
   });
-  const satisfied = (): boolean => f.objectives.length === 0 && descent.best?.violation === 0;
-  descent.run(() => meter.work >= leg.work || lane.steps + descent.steps >= leg.maxSteps || satisfied());
+  const firstValue = lane.firstValue ?? descent.best?.value;
+  const isNorm = objective && ["h2", "hinf", "lq"].includes(objective.goal.kind);
+  const ideal = f.objectives.length === 0 ? Infinity : isNorm ? VANISHED * (firstValue ?? 0) : -Infinity;
+  const isIdeal = (point?: Point): boolean => point?.violation === 0 && point.value <= ideal;
+  descent.run(() => meter.work >= leg.work || lane.steps + descent.steps >= leg.maxSteps || isIdeal(descent.best));
   descent.restoreFeasibility();
 
   const steps = lane.steps + descent.steps;
-  const finished = descent.finished || satisfied() || steps >= leg.maxSteps;
+  const finished = descent.finished || isIdeal(descent.best) || steps >= leg.maxSteps;
   const { best, confirmed } = bestVerified(descent.records, lane.best, (x) => {
     if (!stabilisesAll(problem, parameters, x)) return undefined;
     return monitor.stopped() ? descent.records.find((point) => point.x === x) : verified(f, x, meter);
   });
-  if (confirmed || lane.wary || !best) return { ...lane, best, steps, finished, progress: descent.progress };
-  return { ...lane, best, steps, wary: true, progress: startingAt(best.x) };
+  const next = { ...lane, best, steps, firstValue, unbeatable: isIdeal(best) };
+  if (confirmed || lane.wary || !best) return { ...next, finished, progress: descent.progress };
+  return { ...next, wary: true, progress: startingAt(best.x, lane.progress.weights) };
 }
 
 function verified(f: DesignFunction, x: Matrix, meter: DescentContext["meter"]): Point | undefined {

@@ -10,6 +10,7 @@ import type { Starts } from "./starts";
 const ROUND_SHARE = 1 / 5;
 /** A search that has no valid controller yet goes on to this multiple of its budget. */
 const PERSISTENCE = 3;
+const OVERTIME = 1.6;
 const MAX_ROUNDS = 30;
 /** Values this close, relatively, are taken for the same optimum. */
 const SAME = 2e-5;
@@ -43,29 +44,33 @@ export class Race {
   ) {}
 
   run(monitor: Monitor): void {
-    const { budget, width, closed } = this.plan;
-    this.round(
-      Array.from({ length: width }, () => this.starts.fresh()),
-      monitor,
-    );
-    for (let round = 1; round < MAX_ROUNDS && !monitor.stopped() && !this.decided(); round++) {
-      const [leader] = this.lanes;
-      const valid = leader.best?.violation === 0;
-      const overtime = this.spent >= (valid ? 0.95 : PERSISTENCE) * budget;
-      if (overtime && (!valid || leader.finished || this.lastGain < 1e-3 || this.spent >= 1.5 * budget)) break;
-
-      const places = leader.best
-        ? Math.max(2, 2 * Math.round(width / 2 ** (round + 1)))
-        : Math.max(2, 2 * Math.round(width / 4));
-      const field = this.contenders().slice(0, leader.best ? places : places / 2);
-      const vacant = closed ? 0 : (field.length < places ? Math.max(places, 4) : places) - field.length;
-      for (let k = 0; k < vacant; k++) {
-        const origin = leader.best ?? leader.nearest;
-        field.push(k % 2 === 0 && origin ? this.starts.near(origin.x) : this.starts.fresh());
-      }
-      if (field.length === 0) break;
+    let field = Array.from({ length: this.plan.width }, () => this.starts.fresh());
+    for (let round = 1; round <= MAX_ROUNDS && field.length > 0; round++) {
       this.round(field, monitor);
+      if (monitor.stopped() || this.decided() || this.outOfWork()) return;
+      field = this.nextField(round);
     }
+  }
+
+  /** While the leader still descends, the field narrows. Otherwise half of it or more is new. */
+  private nextField(round: number): Lane[] {
+    const { width, closed } = this.plan;
+    const [leader] = this.lanes;
+    const exploring = leader.finished || leader.best === undefined;
+    const places = 2 * Math.max(exploring ? 2 : 1, Math.round(width / 2 ** (exploring ? 2 : round + 1)));
+    const field = this.contenders().slice(0, exploring && !closed ? places / 2 - 1 : places);
+    const origin = leader.best ?? leader.nearest;
+    for (let k = 0; field.length < places && !closed; k++)
+      field.push(k % 3 < 2 && origin ? this.starts.near(origin.x, leader.progress.weights) : this.starts.fresh());
+    return field;
+  }
+
+  /** A leader that is still gaining gets overtime. */
+  private outOfWork(): boolean {
+    const [leader] = this.lanes;
+    const share = this.spent / this.plan.budget;
+    if (leader.best?.violation !== 0) return share >= PERSISTENCE;
+    return share >= (leader.finished || this.lastGain < 5e-4 ? 0.95 : OVERTIME);
   }
 
   private round(field: readonly Lane[], monitor: Monitor): void {
@@ -80,7 +85,10 @@ export class Race {
       byPromise,
     );
     const after = this.lanes[0].best;
-    this.lastGain = before && after ? this.excess(before.value, after.value) : 0;
+    const wasValid = before?.violation === 0;
+    this.lastGain = wasValid && after ? this.excess(before.value, after.value) : Infinity;
+    // The first valid controller leaves most of a budget for improving it, however long it took to find.
+    if (!wasValid && after?.violation === 0) this.spent = Math.min(this.spent, 2 * ROUND_SHARE * plan.budget);
   }
 
   /** Unfinished lanes, without those that only follow a finished one into its optimum. */
@@ -92,8 +100,8 @@ export class Race {
   /** Whether more work would be wasted: any valid controller will do, or most starts agree on the best. */
   private decided(): boolean {
     const [leader] = this.lanes;
-    if (leader.best?.violation !== 0) return this.parameters.size === 0;
-    if (this.problem.objective === undefined || this.parameters.size === 0) return true;
+    if (leader.unbeatable || this.parameters.size === 0) return true;
+    if (!this.starts.triedEveryKick && this.spent < 0.5 * this.plan.budget) return false;
     const agreeing = this.lanes.filter((lane) => lane.independent && this.agree(lane, leader));
     return agreeing.length >= Math.max(3, 0.3 * this.starts.independent) && agreeing.some((lane) => lane.finished);
   }

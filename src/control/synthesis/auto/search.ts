@@ -1,10 +1,12 @@
+import type { Matrix } from "../../../linalg/matrix";
 import { interrupted, type Iteration, type Monitor, muted, outOfIterations } from "../../../optim/monitor";
 import { unitOf } from "../design-function";
 import { eigenvalueWork } from "../goals/goal";
 import { Parameterisation } from "../parameterisation/parameterisation";
 import type { Candidate, Controller, DesignMethod, DesignOptions, DesignProblem } from "../problem";
-import { limitWarnings } from "../warnings";
+import { headsToInfiniteGain, limitWarnings } from "../warnings";
 import { isBetter, type Point } from "./descent";
+import type { Lane } from "./lane";
 import { Race, type RacePlan } from "./race";
 import { smallestGain } from "./slack";
 import { Starts } from "./starts";
@@ -12,6 +14,9 @@ import { Starts } from "./starts";
 /** The effort of a descent from `initial` alone, and the least effort of a search. */
 const WARM_EFFORT = 0.1;
 const LEAST_EFFORT = 0.25;
+/** Shares of the best value: one that tells no two results apart, and one that is not worth an unbounded gain. */
+const SAME_VALUE = 1e-8;
+const NEGLIGIBLE_SLACK = 1e-5;
 
 /** Any goal, structure and set of models: many starts are stabilised and raced, and the best are polished. */
 export const generalSearchMethod: DesignMethod = {
@@ -60,8 +65,8 @@ function planOf(problem: DesignProblem, { size, order }: Parameterisation, optio
   const measures = plants.length * (1 + requirements.length);
   const cost = measures * (30 + 3 * eigenvalueWork(plants[0].A.rows + order));
   const evaluations =
-    Math.max(500, (2000 + 500 * Math.min(size, 30)) * Math.sqrt((40 * measures) / cost)) * options.effort;
-  const affordable = Math.round(evaluations / (10 * (30 + 3 * size)));
+    Math.max(400, (2000 + 500 * Math.min(size, 30)) * ((40 * measures) / cost) ** 0.35) * options.effort;
+  const affordable = Math.round(evaluations / (10 * (40 + 8 * size)));
   const width =
     options.starts ?? (problem.objective ? 2 * Math.max(2, Math.min(affordable, Math.ceil(8 * options.effort))) : 2);
   return {
@@ -95,23 +100,36 @@ function conclude(
     return { status: "failed", message, iterations, controller: parameters.controller(best.x), ...stopped };
   }
 
-  let { x } = best;
-  const { objective } = problem;
-  if (options.slack !== undefined) {
-    const bound = best.value + (objective ? options.slack * unitOf(objective, best.value, problem, parameters) : 0);
-    const points = lanes.flatMap((lane) => (lane.best?.violation === 0 ? [lane.best] : []));
-    const { budget } = planOf(problem, parameters, { ...options, effort: options.effort || WARM_EFFORT });
-    x = smallestGain(problem, parameters, points, { bound, work: budget }, monitor);
-  }
-  const controller = parameters.controller(x);
+  const controller = parameters.controller(chosenPoint(problem, parameters, lanes, options, monitor));
   const warnings = limitWarnings(problem, controller);
-  if (!finished && !stopped && race.lastGain > 0.01 && options.effort > 0)
+  if (!finished && !stopped && race.lastGain > 0.01 && race.lastGain < Infinity && options.effort > 0)
     warnings.push("The value was still falling when the search ended. A higher effort may lower it further.");
   const limited = steps >= (options.maxIterations ?? Infinity) && {
     ...outOfIterations(options.maxIterations ?? 0),
     iterations,
   };
   return { status: "converged", iterations, controller, warnings, ...limited, ...stopped };
+}
+
+/** Among points that are as good as the best, the one of least gain. Gain that buys next to nothing is given back. */
+function chosenPoint(
+  problem: DesignProblem,
+  parameters: Parameterisation,
+  lanes: readonly Lane[],
+  options: DesignOptions,
+  monitor: Monitor,
+): Matrix {
+  const { objective } = problem;
+  const points = lanes.flatMap(({ best }) => (best?.violation === 0 ? [best] : []));
+  const [{ value }] = points;
+  const within = (slack: number): number =>
+    value + (objective ? slack * unitOf(objective, value, problem, parameters) : 0);
+  const { budget } = planOf(problem, parameters, { ...options, effort: options.effort || WARM_EFFORT });
+  const shrink = (slack: number, work: number): Matrix =>
+    smallestGain(problem, parameters, points, { bound: within(slack), work }, monitor);
+  if (options.slack !== undefined) return shrink(options.slack, budget);
+  const x = shrink(SAME_VALUE, 0);
+  return headsToInfiniteGain(problem, parameters.controller(x)) ? shrink(NEGLIGIBLE_SLACK, 0.1 * budget) : x;
 }
 
 function notStabilised(

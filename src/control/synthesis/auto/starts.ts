@@ -5,10 +5,18 @@ import type { Controller } from "../problem";
 import { startingAt } from "./descent";
 import type { Lane } from "./lane";
 
-/** Sizes of random starts, in multiples of a gain's natural size. */
-const SPREADS = [0.01, 1, 0.1, 3, 0.3, 10, 0.03, 1, 30];
-/** Sizes of the disturbances of a good point, relative to its entries. */
-const KICKS = [0.1, 0.5, 0.02, 1];
+/** Sizes of random starts, in multiples of a typical gain. */
+const SPREADS = [0.01, 1, 0.1, 3, 0.3, 10, 0.03, 1, 100, 0.3, 1000];
+/** How far a start trusts the user's units rather than those found from the plant. Neither is always right. */
+const LITERALNESS = [0.5, 0.5, 1, 0, 0];
+/** A good point is multiplied by `factor`, and each entry is disturbed by the share `noise`. */
+const KICKS = [
+  { factor: 100, noise: 0.01 },
+  { factor: 0.03, noise: 0.01 },
+  { factor: 1, noise: 0.3 },
+  { factor: 1, noise: 0.03 },
+  { factor: 1, noise: 1 },
+];
 
 /** Makes the lanes of a search. Each has a random stream of its own, so that none depends on how many there are. */
 export class Starts {
@@ -22,29 +30,34 @@ export class Starts {
     private readonly given: readonly Controller[],
   ) {}
 
+  get triedEveryKick(): boolean {
+    return this.count - this.independent >= KICKS.length;
+  }
+
   /** Starts differ in size, in their stabiliser, and in whether and how hard an LQ design shapes them first. */
   fresh(): Lane {
-    const index = this.independent++;
+    const { parameters, given } = this;
     const random = new Random(this.seed, this.count);
-    if (index < this.given.length) return this.lane(this.parameters.pointOf(this.given[index], random), true, 1, 0);
-    const k = index - this.given.length;
-    const x = this.parameters.randomPoint(random, SPREADS[k % SPREADS.length]);
-    const settlingSteps = k % 2 === 0 ? 10 + x.rows : 0;
-    return this.lane(x, true, k === 0 ? 1 : 10 ** (1 - 5 * random.uniform()), settlingSteps);
+    const k = this.independent++ - given.length;
+    if (k < 0)
+      return this.lane(parameters.pointOf(given[k + given.length], random), parameters.typicalPoint(0), true, 1, 0);
+    const weights = parameters.typicalPoint(LITERALNESS[k % LITERALNESS.length]);
+    const x = parameters.randomPoint(random, SPREADS[k % SPREADS.length], weights);
+    return this.lane(x, weights, true, k === 0 ? 1 : 10 ** (1 - 5 * random.uniform()), k % 2 === 0 ? 10 + x.rows : 0);
   }
 
   /** A start near a good point, from which the descent may find a neighbouring valley. */
-  near(x: Matrix): Lane {
+  near(x: Matrix, weights: Matrix): Lane {
     const random = new Random(this.seed, this.count);
-    const kick = KICKS[(this.count - this.independent) % KICKS.length];
-    const typical = x.norm() / Math.sqrt(x.rows);
-    const moved = x.map((entry) => entry + kick * random.normal() * (Math.abs(entry) + 0.1 * Math.min(typical, 1)));
-    return this.lane(moved, false, 1e-4, 0);
+    const { factor, noise } = KICKS[(this.count - this.independent) % KICKS.length];
+    const floor = 0.1 * Math.min(x.norm() / Math.sqrt(x.rows), 1);
+    const moved = x.map((entry) => factor * (entry + noise * random.normal() * (Math.abs(entry) + floor)));
+    return this.lane(this.parameters.at(moved).allowed ? moved : moved.scale(0.01 / factor), weights, false, 1e-4, 0);
   }
 
-  private lane(x: Matrix, independent: boolean, controlCost: number, settlingSteps: number): Lane {
+  private lane(x: Matrix, weights: Matrix, independent: boolean, controlCost: number, settlingSteps: number): Lane {
     const id = this.count++;
     const route = { first: id % 4 < 2 ? "shift" : "poles", controlCost, settlingSteps } as const;
-    return { id, independent, route, progress: startingAt(x), steps: 0 };
+    return { id, independent, route, progress: startingAt(x, weights), steps: 0 };
   }
 }

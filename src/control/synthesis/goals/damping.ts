@@ -1,7 +1,8 @@
 import { eigenvalues } from "../../../linalg/eigen";
 import { OUTSIDE } from "../../../optim/nonsmooth/problem";
-import { continuousPole, dampingOf, isStable } from "../../systems/stability";
+import { continuousPole, dampingOf } from "../../systems/stability";
 import { type GoalDefinition, matrixMeasure } from "./goal";
+import { stabilityTest } from "./margin";
 import { type PoleScore, worstPole } from "./worst-pole";
 
 /** Re s / |s|, where s is the pole or, in discrete time, its logarithm. */
@@ -23,10 +24,12 @@ function lackOfDamping(Ts: number): PoleScore {
 /** The ratio jumps when a real pole crosses the boundary, so unstable loops are kept out of the domain. */
 export const dampingGoal: GoalDefinition<unknown> = {
   needsStability: true,
-  measure: (_, plant) =>
-    matrixMeasure(plant, (A, request) => {
+  measure: (_, plant) => {
+    const isStable = stabilityTest(plant);
+    return matrixMeasure(plant, (A, request) => {
       const poles = eigenvalues(A);
       const sample = worstPole(A, poles, lackOfDamping(plant.Ts), request);
-      return isStable(A, plant.Ts, poles) ? sample : OUTSIDE;
-    }),
+      return isStable(A, poles) ? sample : OUTSIDE;
+    });
+  },
 };

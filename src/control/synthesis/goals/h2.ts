@@ -1,10 +1,11 @@
 import { LyapunovSolver } from "../../../linalg/lyapunov";
 import { OUTSIDE } from "../../../optim/nonsmooth/problem";
 import { closeWithGain } from "../../systems/closed-loop";
-import { isStable } from "../../systems/stability";
+
 import { performanceChannel } from "../../systems/state-space";
 import type { Goal } from "../problem";
 import { eigenvalueWork, type GoalDefinition } from "./goal";
+import { stabilityTest } from "./margin";
 
 /**
  * The H2 norm, from both Gramians. Near the edge of stability the two disagree, and a search would take the error
@@ -14,6 +15,7 @@ export const h2Goal: GoalDefinition<Extract<Goal, { kind: "h2" }>> = {
   needsStability: true,
   measure: ({ channel }, whole) => {
     const plant = performanceChannel(whole, channel);
+    const isStable = stabilityTest(plant);
     const discrete = plant.Ts > 0;
     const work = eigenvalueWork(plant.A.rows);
     return (F, { cutoff, meter }) => {
@@ -21,7 +23,7 @@ export const h2Goal: GoalDefinition<Extract<Goal, { kind: "h2" }>> = {
       const { A, B, C, D } = closeWithGain(plant, F);
       if (!discrete && D.maxAbs() > 0) return OUTSIDE;
       const lyapunov = new LyapunovSolver(A, discrete);
-      if (!isStable(A, plant.Ts, lyapunov.values)) return OUTSIDE;
+      if (!isStable(A, lyapunov.values)) return OUTSIDE;
       const P = lyapunov.solve(B.mult(B));
       const primal = C.mul(P).dot(C);
       if (Math.sqrt(primal + D.dot(D)) > cutoff) return OUTSIDE;

@@ -6,6 +6,7 @@ import { performanceChannel } from "../../systems/state-space";
 import type { Goal } from "../problem";
 import { GainCurve } from "./gain-curve";
 import { type GoalDefinition, outerGradient } from "./goal";
+import { stabilityTest } from "./margin";
 import { PeakTracker } from "./peak-tracker";
 
 /** The peak gain. Its gradient is that of the largest singular value at the peak's frequency, held fixed. */
@@ -14,7 +15,10 @@ export const hinfGoal: GoalDefinition<Extract<Goal, { kind: "hinf" }>> = {
   measure: ({ channel, band = [0, Infinity] }, whole) => {
     const plant = performanceChannel(whole, channel);
     const { B, C, D12, D21, Ts } = plant;
-    const tracker = new PeakTracker([Math.min(band[0], topFrequency(Ts)), Math.min(band[1], topFrequency(Ts))]);
+    const tracker = new PeakTracker(
+      [Math.min(band[0], topFrequency(Ts)), Math.min(band[1], topFrequency(Ts))],
+      stabilityTest(plant),
+    );
     return (F, request) => {
       const peak = tracker.highest(new GainCurve(closeWithGain(plant, F), request.meter), request);
       if (peak === undefined) return OUTSIDE;

@@ -3,13 +3,15 @@ import { OUTSIDE } from "../../../optim/nonsmooth/problem";
 import { LqLoop, type LqProblem } from "../lq/cost";
 import type { Goal } from "../problem";
 import { eigenvalueWork, type GoalDefinition, type Measure } from "./goal";
+import { stabilityTest } from "./margin";
 
 export function lqMeasure(problem: LqProblem): Measure {
+  const isStable = stabilityTest(problem);
   const work = eigenvalueWork(problem.A.rows);
   return (F, { meter }) => {
     meter.work += 2.5 * work;
     const loop = LqLoop.at(problem, F);
-    if (loop === undefined) return OUTSIDE;
+    if (loop === undefined || !isStable(loop.Acl, loop.lyapunov.values)) return OUTSIDE;
     return {
       value: loop.cost,
       gradient: () => {

@@ -2,9 +2,10 @@ import type { Complex } from "../../../linalg/complex";
 import { hinfNorm } from "../../norms/hinf";
 import { levelCrossings } from "../../norms/level-set";
 import { frequencyGrid } from "../../systems/frequency-response";
-import { dampingOf, isStable } from "../../systems/stability";
+import { dampingOf } from "../../systems/stability";
 import type { GainCurve, Probe } from "./gain-curve";
 import { eigenvalueWork, type Request } from "./goal";
+import type { StabilityTest } from "./margin";
 import { climb, type Climber, expectedFrequency } from "./peak-climb";
 
 const MAX_PEAKS = 12;
@@ -27,7 +28,10 @@ export class PeakTracker {
   private evaluations = 0;
 
   /** @param band Its upper end is at most the Nyquist frequency. */
-  constructor(private readonly band: readonly [number, number]) {}
+  constructor(
+    private readonly band: readonly [number, number],
+    private readonly isStable: StabilityTest,
+  ) {}
 
   /** Undefined if the loop is unstable, or if its gain passes the cutoff. */
   highest(curve: GainCurve, request: Request): Probe | undefined {
@@ -41,7 +45,7 @@ export class PeakTracker {
     const survey = new Survey(curve, this.band, request.tolerance);
     if (survey.top.value > request.cutoff) return undefined;
     const poles = curve.poles();
-    if (!isStable(A, Ts, poles)) return undefined;
+    if (!this.isStable(A, poles)) return undefined;
 
     for (const climber of climbers.sort((a, b) => b.probe.value - a.probe.value)) {
       survey.climb(climber);

@@ -12,13 +12,19 @@ import { type LoopScales, loopScales } from "./scales";
 /** A tuned filter stays within this many powers of e of its typical time constant. */
 const FILTER_RANGE = 16;
 
+/**
+ * A gain is refused once it passes both this multiple of its natural size and this plain number: the plant's own
+ * dynamics would drown in rounding.
+ */
+const LARGEST_GAIN = { natural: 1e7, literal: 1e8 };
+
 /** The controller at one x. */
 export interface Realisation {
   /** [Ak Bk; Ck Dk] */
   readonly K: Matrix;
   readonly gains: Float64Array;
   readonly Tf: number;
-  /** False only if a gain that is tied to others has left the bounds. */
+  /** False if a gain is too large to compute with, or is tied to others and has left the bounds. */
   readonly allowed: boolean;
   /** Turns a gradient in K into one in x. */
   pullBack(gradient: Matrix): Matrix;
@@ -101,7 +107,12 @@ export class Parameterisation {
       if (layout.tunesFilter) result.data[tuned.length] = byTau * Tf * (1 - squashed * squashed);
       return result;
     };
-    const allowed = ties.every(({ gain }) => gains[gain] >= bounds[0] && gains[gain] <= bounds[1]);
+    const allowed =
+      tuned.every(
+        ({ gain, size }) =>
+          bounds[1] - bounds[0] < Infinity ||
+          Math.abs(gains[gain]) <= Math.max(LARGEST_GAIN.natural * size, LARGEST_GAIN.literal),
+      ) && ties.every(({ gain }) => gains[gain] >= bounds[0] && gains[gain] <= bounds[1]);
     return { K, gains, Tf, allowed, pullBack };
   }
 
@@ -141,11 +152,18 @@ export class Parameterisation {
     return Matrix.column(x);
   }
 
-  /** A random x with gains of about `spread` times their natural size, and stable controller poles if that is small. */
-  randomPoint(random: Random, spread: number): Matrix {
+  /** The x that stands for gains of natural size if `literal` is 0, and for gains of 1 in the user's units if it is 1. */
+  typicalPoint(literal: number): Matrix {
+    return Matrix.build(this.size, 1, (k) => (this.tuned[k]?.size ?? 1) ** -literal);
+  }
+
+  /** A random x with gains of about `spread` times a typical point's, and stable controller poles if that is small. */
+  randomPoint(random: Random, spread: number, typical: Matrix = this.typicalPoint(0)): Matrix {
     const { inputs, outputs } = this.scales;
     const idle = this.pointOf(controllerFromMatrix(Matrix.zeros(inputs.length, outputs.length), 0, this.Ts), random);
-    return idle.map((value, k) => value + random.normal() * (k < this.tuned.length ? spread : Math.min(spread, 1)));
+    return idle.map(
+      (value, k) => value + random.normal() * (k < this.tuned.length ? spread * typical.data[k] : Math.min(spread, 1)),
+    );
   }
 
   private withIdleStates({ A, B, C, D, Ts }: Controller, count: number, random: Random): Controller {
