@@ -10,7 +10,7 @@ export function multiplySymmetric(C: Mat, A: Mat, B: Mat, form: Form): void {
     const width = min(PANEL, n - j);
     const target = C.block(0, j, j + width, width);
     if (form === Form.AtB) multiply(target, A.columns(0, j + width), B.columns(j, width), form);
-    else multiply(target, A.block(0, 0, j + width, n), B.block(j, 0, width, n), form);
+    else multiply(target, A.block(0, 0, j + width, A.cols), B.block(j, 0, width, B.cols), form);
   }
   for (let j = 0; j < n; j++) for (let i = 0; i < j; i++) C.set(j, i, C.get(i, j));
 }
