@@ -1,5 +1,5 @@
 // Builds the bundles in dist/. Name some (`node esbuild.js cli worker`) to build only those.
-const { writeFileSync } = require("node:fs");
+const { readFileSync, writeFileSync } = require("node:fs");
 const { join } = require("node:path");
 const esbuild = require("esbuild");
 const { buildKernels } = require("./scripts/build-kernels");
@@ -10,7 +10,7 @@ const node = { platform: "node", format: "cjs", target: "node20" };
 const bundles = {
   cli: { ...node, entryPoints: ["src/cli/main.ts"], banner: { js: "#!/usr/bin/env node" } },
   worker: { ...node, entryPoints: ["src/runner/worker.ts"] },
-  hdf5: { ...node, entryPoints: ["src/formats/mat/hdf5.ts"] },
+  library: { ...node, entryPoints: ["src/library/index.ts"] },
   server: { ...node, entryPoints: ["src/server/main.ts"] },
   hdf5: { ...node, entryPoints: ["src/formats/mat/hdf5.ts"] },
   extension: { ...node, entryPoints: ["src/extension/main.ts"], external: ["vscode"] },
@@ -23,12 +23,22 @@ const bundles = {
   },
 };
 
+/** The library's entry names no type from elsewhere, so its declarations are one file. */
+function declareLibrary() {
+  const source = readFileSync(join(__dirname, "src/library/index.ts"), "utf8");
+  writeFileSync(
+    join(__dirname, "dist", "library.d.ts"),
+    require("typescript").transpileDeclaration(source, {}).outputText,
+  );
+}
+
 async function build(names) {
   await buildKernels();
   const common = { absWorkingDir: __dirname, bundle: true, minify: !process.env.SOF_DEBUG, logLevel: "warning" };
   const built = await Promise.all(
     names.map((name) => esbuild.build({ ...common, ...bundles[name], outfile: `dist/${name}.js`, metafile: true })),
   );
+  if (names.includes("library")) declareLibrary();
   if (names.length < Object.keys(bundles).length) return;
   const metafiles = built.map(({ metafile }) => metafile);
   writeFileSync(join(__dirname, "dist", "NOTICES.txt"), notices(__dirname, metafiles));

@@ -86,7 +86,9 @@ function peakGain(
     certified = next.value <= gamma;
     if (next.value > peak.value) peak = next;
   }
-  return { gain: peak.value, frequency: peak.x, certified };
+  // A flat maximum at the band's edge is found a rounding error away from it.
+  const atEdge = response.gain(low) >= peak.value * (1 - 1e-11);
+  return { gain: peak.value, frequency: atEdge ? low : peak.x, certified };
 }
 
 /** Points inside each interval. Two means are taken, since an interval may span decades. */

@@ -87,15 +87,10 @@ function figure(value: number): string {
 }
 
 function notFound({ plants }: DesignProblem, candidate: Candidate, nearest: Certificate | undefined): string {
-  const tried = candidate.status === "converged" ? "The controller does not stabilise the loop." : candidate.message;
   const measure = plants[0].Ts > 0 ? "radius" : "abscissa";
-  const near =
-    nearest && !tried?.includes(measure)
-      ? `The nearest loop had a spectral ${measure} of ${figure(nearest.spectralBound)}.`
-      : undefined;
-  return [tried, near, tried?.includes("prov") ? undefined : "This does not prove that none exists."]
-    .filter(Boolean)
-    .join(" ");
+  const unstable = `The loop is not stable: its spectral ${measure} is ${figure(nearest?.spectralBound ?? Infinity)}.`;
+  const tried = candidate.status === "failed" ? candidate.message : `${candidate.message ?? ""} ${unstable}`.trim();
+  return `${tried} This does not prove that no controller exists.`;
 }
 
 /** The verdict on a stable loop that misses a requirement, or has an infinite objective. */

@@ -4,6 +4,7 @@ import { bfgsSqpMethod } from "./bfgs-sqp";
 import { fom1Method, fom2Method } from "./first-order/methods";
 import { gradientSamplingMethod } from "./gradient-sampling";
 import { lqSearchMethod, newtonMethod, sqpAugmentedLagrangianMethod, trustRegionMethod } from "./lq/methods";
+import { findObstruction } from "./obstructions/index";
 import type { DesignMethod, DesignProblem } from "./problem";
 
 /** The classical LQ problem is smooth and has a search of its own. The general search takes all else. */
@@ -11,7 +12,9 @@ const autoMethod: DesignMethod = {
   name: "auto",
   summary: "Races seeded starts with the solvers that suit the problem, and polishes the best.",
   refuses: (problem) => generalSearchMethod.refuses(problem),
-  solve(problem, options, monitor) {
+  solve(problem, given, monitor) {
+    // A proof of impossibility rests on floating point, so a short search still gets its chance to refute it.
+    const options = findObstruction(problem) ? { ...given, effort: 0.05 * given.effort } : given;
     if (lqSearchMethod.refuses(problem) === undefined && options.slack === undefined) {
       const candidate = lqSearchMethod.solve(problem, options, monitor);
       if (candidate.controller) return candidate;

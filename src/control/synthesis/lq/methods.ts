@@ -79,11 +79,11 @@ function localMethod(
       const { lq, initial } = classical;
       let start = (initial && LqLoop.at(lq, initial)) ?? LqLoop.at(lq, classical.zero);
       if (!start) {
-        const { F, stable, iterations } = classical.stabilise(monitor);
+        const { F, stable, spectralBound, iterations } = classical.stabilise(monitor);
         start = stable ? LqLoop.at(lq, F) : undefined;
         if (!start) {
           const stabiliser = lq.Ts > 0 ? "Fstab" : "The penalty stabiliser";
-          const message = `${stabiliser} found no stabilising gain in ${iterations} rounds. Use method = "auto", give a stabilising initial gain, or raise order.`;
+          const message = `${stabiliser} found no stabilising gain in ${iterations} rounds, and ended at a spectral ${lq.Ts > 0 ? "radius" : "abscissa"} of ${spectralBound.toPrecision(4)}. Use method = "auto", give a stabilising initial gain, or raise order.`;
           return { status: "failed", message, iterations, controller: staticGain(F, lq.Ts) };
         }
       }

@@ -12,6 +12,8 @@ export type Dynamics = Pick<LqProblem, "A" | "B" | "C" | "Ts">;
 export interface Stabilisation {
   F: Matrix;
   stable: boolean;
+  /** The spectral abscissa of its loop, or in discrete time the spectral radius. */
+  spectralBound: number;
   iterations: number;
 }
 
@@ -93,19 +95,22 @@ function alternate(
   const relaxed = (amount: number): LqLoop | undefined => LqLoop.at({ ...problem, A: relaxation.relax(amount) }, F);
   let loop = relaxed(r);
   let sigma = loop ? firstPenalty(loop.cost) : 0;
+  let spectralBound = Infinity;
 
   for (let round = 0; round <= MAX_ROUNDS; round++) {
     const Acl = A.add(B.mul(F).mul(C));
     const poles = eigenvalues(Acl);
     const outside = growth(poles, Ts);
+    spectralBound = Ts > 0 ? 1 + outside : outside;
     monitor.report({
       iteration: round,
-      objective: Ts > 0 ? 1 + outside : outside,
+      objective: spectralBound,
       phase: "stabilise",
       columns: { relaxation: r },
     });
-    if (outside < -relaxation.margin && isStable(Acl, Ts, poles)) return { F, stable: true, iterations: round };
-    if (!loop || monitor.stopped() || sigma > 1e100) return { F, stable: false, iterations: round };
+    if (outside < -relaxation.margin && isStable(Acl, Ts, poles))
+      return { F, stable: true, spectralBound, iterations: round };
+    if (!loop || monitor.stopped() || sigma > 1e100) return { F, stable: false, spectralBound, iterations: round };
 
     const before = loop.cost + sigma * r * r;
     loop = gainStep(loop);
@@ -119,7 +124,7 @@ function alternate(
     if (moved) ({ trial: loop, amount: r } = moved.value);
     sigma = relaxation.nextPenalty(sigma, 1 - (loop.cost + sigma * r * r) / before);
   }
-  return { F, stable: false, iterations: MAX_ROUNDS };
+  return { F, stable: false, spectralBound, iterations: MAX_ROUNDS };
 }
 
 /** One Armijo step along the direction of Levine and Athans. */

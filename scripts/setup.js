@@ -1,0 +1,31 @@
+// Installs the locked packages, unless they are there already. It needs nothing but Node and npm.
+const { spawnSync } = require("node:child_process");
+const { readFileSync } = require("node:fs");
+const { join, resolve } = require("node:path");
+
+const root = resolve(__dirname, "..");
+
+function installedVersion(name) {
+  try {
+    return JSON.parse(readFileSync(join(root, "node_modules", name, "package.json"), "utf8")).version;
+  } catch {
+    return undefined;
+  }
+}
+
+function installPackages() {
+  const wanted = Object.entries(require("../package.json").devDependencies);
+  if (wanted.every(([name, version]) => installedVersion(name) === version)) return;
+  const args = ["ci", "--include=dev", "--ignore-scripts", "--no-audit", "--no-fund"];
+  const { status } = spawnSync("npm", args, { cwd: root, stdio: "inherit", shell: process.platform === "win32" });
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+/** Runs a Node program from the project's root, and tells whether it succeeded. */
+function runNode(...args) {
+  return spawnSync(process.execPath, args, { cwd: root, stdio: "inherit" }).status === 0;
+}
+
+module.exports = { installPackages, root, runNode };
+
+if (require.main === module) installPackages();
