@@ -175,7 +175,9 @@ export class Matrix {
 
   scale(factor: number): Matrix {
     const M = new Matrix(this.rows, this.cols);
-    for (let k = 0; k < M.data.length; k++) M.data[k] = factor * this.data[k];
+    const scaled = M.data;
+    const { data } = this;
+    for (let k = 0; k < scaled.length; k++) scaled[k] = factor * data[k];
     return M;
   }
 
@@ -220,8 +222,10 @@ export class Matrix {
 
   /** The inner product trace(this' · other). */
   dot(other: Matrix): number {
+    const first = this.data;
+    const second = other.data;
     let sum = 0;
-    for (let k = 0; k < this.data.length; k++) sum += this.data[k] * other.data[k];
+    for (let k = 0; k < first.length; k++) sum += first[k] * second[k];
     return sum;
   }
 
