@@ -6,8 +6,8 @@ import { InputError } from "../linalg/errors";
 import { Matrix } from "../linalg/matrix";
 import { Lmi } from "../optim/sdp/lmi";
 import { equalitiesOf, requireDirectStepFits, type SdpProblem } from "../optim/sdp/problem";
+import { parseNumber } from "./numbers";
 
-const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)([eEdD][+-]?\d+)?$/;
 const MAX_BLOCKS = 200_000;
 
 /** The lines that hold data, as words. */
@@ -37,7 +37,7 @@ class Lines {
       if (!words) throw this.error(`the file ends before ${what}${count > 1 ? " is complete" : ""}`);
       const wanted = count - numbers.length;
       for (const word of words.slice(0, wanted)) numbers.push(this.parse(word, what));
-      if (words.length > wanted && NUMBER.test(words[wanted]))
+      if (words.length > wanted && parseNumber(words[wanted]) !== undefined)
         throw this.error(`${what} should be ${count === 1 ? "one number" : `${count} numbers`}, but there are more`);
     }
     return numbers;
@@ -49,7 +49,7 @@ class Lines {
   }
 
   parse(word: string, what: string): number {
-    const value = NUMBER.test(word) ? Number(word.replace(/d/i, "e")) : NaN;
+    const value = parseNumber(word) ?? NaN;
     if (!Number.isFinite(value)) throw this.error(`${what} needs a finite number, not "${word.slice(0, 20)}"`);
     return value;
   }

@@ -1,7 +1,8 @@
 import { attempt } from "../../linalg/errors";
 import { Matrix } from "../../linalg/matrix";
 import { interrupted, labelled, type Monitor, outOfIterations, silentMonitor } from "../monitor";
-import { blockDot, totalSize } from "./lmi";
+import { backtrack } from "../smooth/line-search";
+import { accumulate, blockDot, totalSize } from "./lmi";
 import { type NewtonSolver, type NewtonStep, NewtonSystem } from "./newton-system";
 import { equalitiesOf, REDUCED_ACCURACY, type SdpOptions, type SdpProblem, type SdpSolution } from "./problem";
 import { type Iterate, Progress } from "./progress";
@@ -17,6 +18,7 @@ interface State extends Iterate {
 
 /** A Newton step of the embedding. The change of τ is `growth` · τ; that of the residuals is −`reduction` times them. */
 interface Direction extends NewtonStep {
+  readonly dS: readonly Matrix[];
   readonly growth: number;
   readonly dKappa: number;
   readonly reduction: number;
@@ -50,10 +52,11 @@ export function solveSdp(problem: SdpProblem, options: SdpOptions = {}, monitor:
     const solution = referee.judge(progress, iteration, state.step);
     if (solution) return solution;
     if (iteration >= maxIterations) return referee.end(outOfIterations(iteration));
-    if (referee.idle >= (referee.error <= REDUCED_ACCURACY ? 4 : 30)) return referee.stall(iteration);
+    if (referee.idle >= (referee.error <= 10 * tolerance ? 2 : referee.error <= REDUCED_ACCURACY ? 4 : 30))
+      return referee.stall(iteration);
 
     const next = attempt(() => {
-      const solve = system.factor(state.scalings, () => monitor.stopped());
+      const solve = system.factor(state.scalings, referee.error, () => monitor.stopped());
       return solve && predictAndCorrect(problem, state, progress, solve, tolerance);
     });
     if (!next) return monitor.stopped() ? referee.end(interrupted(iteration)) : referee.stall(iteration);
@@ -90,18 +93,21 @@ function predictAndCorrect(
   const corrector = direction(
     1 - sigma,
     scalings.map((scaling, b) =>
-      scaling.centring(sigma * mu).sub(scaling.secondOrder(predictor.dS[b], predictor.dZ[b])),
+      accumulate(scaling.centring(sigma * mu), scaling.secondOrder(predictor.dS[b], predictor.dZ[b]), -1),
     ),
     sigma * mu - tau * kappa - tau * predictor.growth * predictor.dKappa,
   );
   const boundary = stepToBoundary(state, corrector);
   const alpha = Math.min(1, (0.9 + 0.09 * Math.min(1, reach, boundary)) * boundary);
-  return alpha > 1e-8 ? advance(problem, state, progress, corrector, alpha) : undefined;
+  // Rounding may put the full step outside the cone.
+  const trial = (step: number): State | undefined => attempt(() => advance(problem, state, progress, corrector, step));
+  return alpha > 1e-8 ? backtrack(trial, { initial: alpha, maxSteps: 5 })?.value : undefined;
 }
 
 /**
  * Solves the Newton equations of the embedding through those of the problem. The step is split into a multiple of the
  * iterate and a rest, which avoids the cancellation that scaling F₀ by itself would bring near the solution.
+ * The `centring` matrices are used up.
  */
 function embeddedSolver(
   problem: SdpProblem,
@@ -110,40 +116,32 @@ function embeddedSolver(
   solve: NewtonSolver,
   tolerance: number,
 ): (reduction: number, centring: Matrix[], tauCentring: number) => Direction {
-  const { c, H, blocks } = problem;
   const { x, y, scalings, tau, kappa } = state;
   const slack = progress.slack.map((block, b) => scalings[b].scale(block));
   const allowed = 1e-2 * Math.max(progress.stationarity, 1e-2 * tolerance);
-  const rest = (reduction: number, centring: Matrix[]): NewtonStep =>
-    solve(
-      {
-        dual: progress.dual.scale(reduction),
-        equality: progress.equality.scale(reduction),
-        slack: slack.map((block) => block.scale(reduction)),
-        centring,
-      },
-      (error) => progress.dualError(error) <= allowed,
-    );
+  const { dual, equality } = progress;
+  const rest = (share: number, centring: Matrix[]): NewtonStep =>
+    solve({ share, dual, equality, slack, centring }, (error) => progress.dualError(error) <= allowed);
 
-  const gradient = H ? c.add(H.mul(x), 2 / tau) : c;
-  const constants = blocks.map((block, b) => scalings[b].scale(block.constant));
-  const gapChange = ({ dx, dy, dZ }: NewtonStep): number =>
-    gradient.dot(dx) - equalitiesOf(problem).b.dot(dy) + blockDot(constants, dZ);
-  const Lambda = scalings.map((scaling) => Matrix.diagonal(scaling.lambda));
-  const v = rest(
-    1,
-    Lambda.map((block) => block.scale(-2)),
-  );
-  const slope = gapChange(v) + progress.difference - kappa;
+  // The change that doubling τ asks for. The gap's equation is stated in products with it, so that its slope is a sum
+  // of squares.
+  const diagonals = scalings.map(({ lambda }) => Matrix.diagonal(lambda.map((value) => -2 * value)));
+  const v = rest(1, diagonals);
+  const [dx, dy, dZ] = [v.dx.add(x), v.dy.add(y), v.dZ.map((block, b) => accumulate(block, diagonals[b], -0.5))];
+  const Hv = problem.H?.mul(v.dx) ?? x.scale(0);
+  const slope = blockDot(dZ, dZ) + v.dx.dot(Hv) + tau * kappa;
+  const residual =
+    tau * (progress.difference + kappa) - dx.dot(progress.dual) - dy.dot(progress.equality) - blockDot(dZ, slack);
 
   return (reduction, centring, tauCentring) => {
     const u = rest(reduction, centring);
-    const growth = -(reduction * (progress.difference + kappa) + tauCentring / tau + gapChange(u)) / slope;
+    const growth =
+      (reduction * residual + tauCentring + blockDot(dZ, centring) - 2 * blockDot(dZ, u.dZ) - 2 * u.dx.dot(Hv)) / slope;
     return {
-      dx: u.dx.add(v.dx.add(x), growth),
-      dy: u.dy.add(v.dy.add(y), growth),
-      dS: u.dS.map((block, b) => block.add(v.dS[b].add(Lambda[b]), growth)),
-      dZ: u.dZ.map((block, b) => block.add(v.dZ[b].add(Lambda[b]), growth)),
+      dx: u.dx.add(dx, growth),
+      dy: u.dy.add(dy, growth),
+      dZ: u.dZ.map((block, b) => accumulate(block, dZ[b], growth)),
+      dS: centring.map((block, b) => accumulate(block, u.dZ[b], -1)),
       dKappa: tauCentring / tau - kappa * growth,
       growth,
       reduction,
@@ -159,18 +157,11 @@ function stepToBoundary({ scalings, kappa }: State, { dS, dZ, growth, dKappa }: 
 }
 
 function advance(problem: SdpProblem, state: State, progress: Progress, d: Direction, alpha: number): State {
-  const scalings = state.scalings.map((scaling, b) => scaling.advanced(d.dS[b], d.dZ[b], alpha));
   const x = state.x.add(d.dx, alpha);
   const tau = state.tau * (1 + alpha * d.growth);
   const remaining = 1 - alpha * d.reduction;
-  return {
-    x,
-    y: state.y.add(d.dy, alpha),
-    S: problem.blocks.map((block, b) => block.linear(x).add(block.constant, tau).add(progress.slack[b], -remaining)),
-    Z: scalings.map((scaling) => scaling.Z),
-    scalings,
-    tau,
-    kappa: state.kappa + alpha * d.dKappa,
-    step: alpha,
-  };
+  const S = problem.blocks.map((block, b) => accumulate(block.at(x, tau), progress.slack[b], -remaining));
+  const Z = state.Z.map((block, b) => block.add(state.scalings[b].unscale(d.dZ[b]), alpha));
+  const scalings = S.map((block, b) => NtScaling.of(block, Z[b]));
+  return { x, y: state.y.add(d.dy, alpha), S, Z, scalings, tau, kappa: state.kappa + alpha * d.dKappa, step: alpha };
 }

@@ -82,9 +82,9 @@ export class Lmi {
       for (let e = start[k]; e < start[k + 1]; e++) visit(variables[k], row[e], col[e], value[e]);
   }
 
-  /** F(x). */
-  at(x: Matrix): Matrix {
-    return this.linear(x).add(this.constant);
+  /** F(x), with F₀ taken `weight` times. */
+  at(x: Matrix, weight: number = 1): Matrix {
+    return accumulate(this.linear(x), this.constant, weight);
   }
 
   /** Σ xₖ Fₖ. */
@@ -100,16 +100,38 @@ export class Lmi {
     return sum;
   }
 
+  /** Fₖ, as a dense matrix. */
+  coefficient(variable: number): Matrix {
+    const { size: n, start, row, col, value } = this;
+    const F = new Matrix(n, n);
+    const k = this.variables.indexOf(variable);
+    if (k >= 0)
+      for (let e = start[k]; e < start[k + 1]; e++)
+        F.data[row[e] + col[e] * n] = F.data[col[e] + row[e] * n] = value[e];
+    return F;
+  }
+
   /** Adds ⟨Fₖ, Z⟩ to `sum[k]`, for a symmetric Z. */
   addAdjoint(Z: Matrix, sum: Float64Array): void {
     const { size: n, variables, start, row, col, value } = this;
+    const { data } = Z;
     for (let k = 0; k < variables.length; k++) {
       let product = 0;
-      for (let e = start[k]; e < start[k + 1]; e++)
-        product += (row[e] === col[e] ? 1 : 2) * value[e] * Z.data[row[e] + col[e] * n];
+      for (let e = start[k], end = start[k + 1]; e < end; e++) {
+        const i = row[e];
+        const j = col[e];
+        product += (i === j ? 1 : 2) * value[e] * data[i + j * n];
+      }
       sum[variables[k]] += product;
     }
   }
+}
+
+/** Adds factor · X to `sum` in place. In the inner loops, temporaries of a large block cost more than the arithmetic. */
+export function accumulate(sum: Matrix, X: Matrix, factor: number = 1): Matrix {
+  const [target, source] = [sum.data, X.data];
+  for (let k = 0; k < target.length; k++) target[k] += factor * source[k];
+  return sum;
 }
 
 /** F*(Z): the column of the Σ ⟨Fₖ, Z⟩ over all blocks. */
@@ -126,4 +148,13 @@ export function blockDot(X: readonly Matrix[], Y: readonly Matrix[]): number {
 
 export function totalSize(blocks: readonly Lmi[]): number {
   return blocks.reduce((sum, block) => sum + block.size, 0);
+}
+
+/** The upper triangles as one column, weighted so that it keeps inner products. */
+export function svec(blocks: readonly Matrix[]): Matrix {
+  const entries: number[] = [];
+  for (const X of blocks)
+    for (let j = 0; j < X.cols; j++)
+      for (let i = 0; i <= j; i++) entries.push(X.get(i, j) * (i === j ? 1 : Math.SQRT2));
+  return Matrix.column(entries);
 }

@@ -1,5 +1,5 @@
 import type { Matrix } from "../../linalg/matrix";
-import { adjoint, blockDot } from "./lmi";
+import { accumulate, adjoint, blockDot } from "./lmi";
 import { equalitiesOf, type PrimalDual, type SdpProblem } from "./problem";
 import type { Units } from "./units";
 
@@ -46,10 +46,11 @@ export class Progress {
     const Hx = H?.mul(x) ?? x.scale(0);
     const Ax = A.mul(x);
     const pull = adjoint(blocks, Z, c.rows).add(A.tmul(y));
-    const excess = blocks.map((block, k) => block.linear(x).sub(S[k]));
+    const excess = blocks.map((block, k) => accumulate(block.linear(x), S[k], -1));
+    const conicDrift = worst(excess, (block, k) => block.maxAbs() / units.blocks[k]);
     this.dual = Hx.add(c, tau).sub(pull);
     this.equality = Ax.add(b, -tau);
-    this.slack = excess.map((block, k) => block.add(constants[k], tau));
+    this.slack = excess.map((block, k) => accumulate(block, constants[k], tau));
     this.separation = b.dot(y) - blockDot(constants, Z);
     this.objective = (c.dot(x) + x.dot(Hx) / (2 * tau)) / tau;
     this.difference = c.dot(x) + x.dot(Hx) / tau - this.separation;
@@ -71,7 +72,7 @@ export class Progress {
     this.farkasError = this.separation > 0 ? this.weigh(pull) / this.separation : Infinity;
     const descent = -c.dot(x) / units.objective;
     const drift = Math.max(
-      worst(excess, (block, k) => block.maxAbs() / units.blocks[k]),
+      conicDrift,
       Ax.map((value, i) => value / units.equalities.data[i]).maxAbs(),
       H ? this.weigh(Hx) / this.weigh(units.variables.map((unit, k) => H.get(k, k) * unit)) || 0 : 0,
     );

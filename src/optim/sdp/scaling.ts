@@ -1,4 +1,5 @@
 import { cholesky } from "../../linalg/cholesky";
+import { congruence } from "../../linalg/congruence";
 import { NumericalError } from "../../linalg/errors";
 import { Matrix } from "../../linalg/matrix";
 import { symmetricEigen, symmetricEigenvalues } from "../../linalg/symmetric-eigen";
@@ -23,31 +24,26 @@ export class NtScaling {
     }
     const L = cholesky(S)?.L;
     if (!L) throw leftTheCone();
-    const { values, vectors } = symmetricEigen(L.tmul(Z.mul(L)).symmetric());
+    const { values, vectors } = symmetricEigen(congruence(L, Z, { transposed: true }));
     if (!(values[0] > 0)) throw leftTheCone();
     const lambda = values.map(Math.sqrt);
-    const roots = lambda.map(Math.sqrt);
-    const V = vectors.map((value, _, j) => value * roots[j]);
+    const V = vectors.scaleColumns(lambda.map(Math.sqrt));
     return new NtScaling(solveTriangular(L, V, { lower: true, transposed: true }).T, lambda);
   }
 
   /** G X G', which scales a matrix of the kind of S. */
   scale(X: Matrix): Matrix {
-    return this.G.mul(X).mult(this.G).symmetric();
+    return congruence(this.G, X);
   }
 
   /** G' X G, which takes a scaled matrix back to the kind of Z. */
   unscale(X: Matrix): Matrix {
-    return this.G.tmul(X.mul(this.G)).symmetric();
+    return congruence(this.G, X, { transposed: true });
   }
 
   /** W⁻¹. */
   get metric(): Matrix {
     return this.G.tmul(this.G);
-  }
-
-  get Z(): Matrix {
-    return this.G.tmul(this.G.map((value, i) => value * this.lambda[i])).symmetric();
   }
 
   /** ⟨S, Z⟩. */
@@ -62,22 +58,20 @@ export class NtScaling {
 
   /** The X with Λ X + X Λ = dS dZ + dZ dS: the second-order term of two scaled steps. */
   secondOrder(dS: Matrix, dZ: Matrix): Matrix {
-    const product = dS.mul(dZ);
-    return product.map((value, i, j) => (value + product.get(j, i)) / (this.lambda[i] + this.lambda[j]));
+    const { lambda } = this;
+    const X = dS.mul(dZ);
+    const { rows: n, data } = X;
+    for (let j = 0; j < n; j++)
+      for (let i = 0; i <= j; i++)
+        data[i + j * n] = data[j + i * n] = (data[i + j * n] + data[j + i * n]) / (lambda[i] + lambda[j]);
+    return X;
   }
 
   /** The largest α with Λ + α step ⪰ 0, which may be Infinity. */
   stepToBoundary(step: Matrix): number {
-    const { lambda } = this;
-    const least = smallestEigenvalue(step.map((value, i, j) => value / Math.sqrt(lambda[i] * lambda[j])));
+    const factors = this.lambda.map((value) => 1 / Math.sqrt(value));
+    const least = smallestEigenvalue(step.scaleRows(factors).scaleColumns(factors));
     return least < 0 ? -1 / least : Infinity;
-  }
-
-  /** The scaling after the scaled steps. Updating G keeps digits that forming S and Z would lose. */
-  advanced(dS: Matrix, dZ: Matrix, alpha: number): NtScaling {
-    const Lambda = Matrix.diagonal(this.lambda);
-    const { G, lambda } = NtScaling.of(Lambda.add(dS, alpha), Lambda.add(dZ, alpha));
-    return new NtScaling(G.mul(this.G), lambda);
   }
 }
 

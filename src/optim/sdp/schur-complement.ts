@@ -1,111 +1,148 @@
-import { Matrix } from "../../linalg/matrix";
-import type { Lmi } from "./lmi";
+import { congruence } from "../../linalg/congruence";
+import { MAX_DENSE_ENTRIES, Matrix } from "../../linalg/matrix";
+import { SparseMatrix } from "../../linalg/sparse/matrix";
+import { Lmi } from "./lmi";
+
+/** How many multiplications the dense kernel does in the time of one that needs an index. */
+const DENSE_SPEED = 6;
+const PANEL = 64;
 
 /**
  * Forms the matrix of the ⟨Fₖ, V Fₗ V⟩ for one block.
  *
- * A coefficient is written as Fₗ = Σ (eₐ vₐ' + vₐ eₐ') over a few pivot indices a that cover its entries. Two suffice
- * for an entry of P in A'P + PA, although that fills whole rows. V Fₗ V = P Q' + Q P' then has low rank, and it is
- * either formed or read only where later coefficients have entries, whichever is cheaper. The second way follows
- * Fujisawa, Kojima and Nakata (Mathematical Programming 79, 1997).
+ * Each coefficient is written as Fₖ = Σ (eₐ yₐ' + yₐ eₐ') over a few pivot indices a that cover its entries. Two
+ * suffice for an entry of P in A'P + PA, although that fills whole rows. Then
+ *
+ *     ⟨Fₖ, V Fₗ V⟩ = 2 Σ (yₐ'V y_b · eₐ'V e_b + yₐ'V e_b · eₐ'V y_b)
+ *
+ * over the pivots a of Fₖ and b of Fₗ. For a coefficient with many pivots it is cheaper to form V Fₗ V.
  */
 export class SchurComplement {
-  private readonly pivots: number[][] = [];
-  /** For each entry: its pivot's place in the list, and its other index. */
-  private readonly slot: Int32Array;
-  private readonly other: Int32Array;
-  /** For each entry: its place in a dense matrix, and its value counted once for each side of the diagonal. */
-  private readonly position: Int32Array;
-  private readonly weight: Float64Array;
+  /** The variables with many pivots, and the others. */
+  private readonly wide: ReadonlySet<number>;
+  private readonly narrow: Int32Array;
+  /** The pivots of `narrow[k]` are those from `first[k]` up to `first[k + 1]`. */
+  private readonly first: Int32Array;
+  private readonly pivot: Int32Array;
+  /** The variable of each pivot. */
+  private readonly owner: Int32Array;
+  /** The columns yₐ. */
+  private readonly Y: SparseMatrix | Matrix;
 
   constructor(private readonly lmi: Lmi) {
-    const { size, variables, start, row, col, value } = lmi;
-    this.slot = new Int32Array(value.length);
-    this.other = new Int32Array(value.length);
-    this.position = row.map((i, e) => i + col[e] * size);
-    this.weight = value.map((entry, e) => (row[e] === col[e] ? entry : 2 * entry));
-    const [degree, place] = [new Int32Array(size), new Int32Array(size)];
-    for (let k = 0; k < variables.length; k++) {
-      degree.fill(0);
-      place.fill(-1);
-      for (let e = start[k]; e < start[k + 1]; e++) {
-        degree[row[e]]++;
-        degree[col[e]]++;
-      }
-      const pivots: number[] = [];
-      for (let e = start[k]; e < start[k + 1]; e++) {
-        const pivot = degree[row[e]] >= degree[col[e]] ? row[e] : col[e];
-        if (place[pivot] < 0) place[pivot] = pivots.push(pivot) - 1;
-        this.slot[e] = place[pivot];
-        this.other[e] = row[e] + col[e] - pivot;
-      }
-      this.pivots.push(pivots);
-    }
+    const all = pivotColumns(lmi);
+    const wide = (this.wide = wideVariables(lmi, all.first));
+    const rest =
+      wide.size === 0
+        ? lmi
+        : Lmi.build(lmi.constant, (add) => lmi.forEach((k, i, j, value) => wide.has(k) || add(k, i, j, value)));
+    const { first, pivot, Y } = rest === lmi ? all : pivotColumns(rest);
+    [this.narrow, this.first, this.pivot] = [rest.variables, first, pivot];
+    this.owner = new Int32Array(pivot.length);
+    rest.variables.forEach((variable, k) => this.owner.fill(variable, first[k], first[k + 1]));
+    this.Y = Y.rows * Y.cols <= DENSE_SPEED * rest.value.length ? Y.toDense() : Y;
   }
 
-  /** Adds ⟨Fₖ, V Fₗ V⟩ to the lower triangle of M. It gives up, leaving M incomplete, once `stopped` is true. */
+  /** Adds to the lower triangle of M. It gives up, leaving M incomplete, once `stopped` is true. */
   addTo(M: Matrix, V: Matrix, stopped: () => boolean): void {
-    const { size: n, variables, start, value } = this.lmi;
-    const widest = this.pivots.reduce((most, pivots) => Math.max(most, pivots.length), 0);
-    const [left, right] = [new Float64Array(2 * n * widest), new Float64Array(2 * n * widest)];
-    for (let l = 0; l < variables.length; l++) {
-      if (l % 64 === 63 && stopped()) return;
-      const rank = 2 * this.pivots[l].length;
-      this.factorize(l, V.data, left, right);
-      const remaining = value.length - start[l];
-      if (remaining * (rank - 1) <= n * n * (1 + rank / 8) + 500) this.addFromFactors(M, l, left, right, rank);
-      else {
-        const [P, Q] = [left, right].map((data) => new Matrix(rank, n, data.subarray(0, rank * n)));
-        this.addFromProduct(M, l, P.tmul(Q).data);
+    const { first } = this;
+    const m = this.narrow.length;
+    const YV = this.Y.tmul(V);
+    for (let from = 0; from < m && (from === 0 || !stopped()); from += PANEL) {
+      const to = Math.min(from + PANEL, m);
+      const inner = this.columns(first[from], first[m]).tmul(
+        YV.block(first[from], 0, first[to] - first[from], V.rows).T,
+      );
+      for (let l = from; l < to; l++) this.addPairs(M, V, YV, inner, first[from], l);
+    }
+    for (const variable of this.wide) if (!stopped()) this.addProduct(M, V, variable);
+  }
+
+  /** `inner` holds the yₐ'V y_b, for a and b from `offset` on. */
+  private addPairs(M: Matrix, V: Matrix, YV: Matrix, inner: Matrix, offset: number, l: number): void {
+    const { first, pivot, owner } = this;
+    const K = pivot.length;
+    const [sum, metric, mixed, products] = [M.data, V.data, YV.data, inner.data];
+    const column = this.narrow[l] * M.rows;
+    for (let b = first[l]; b < first[l + 1]; b++) {
+      const [inMetric, inMixed, inProducts] = [pivot[b] * V.rows, pivot[b] * K, (b - offset) * inner.rows - offset];
+      for (let a = first[l]; a < K; a++) {
+        const p = pivot[a];
+        sum[column + owner[a]] +=
+          2 * (products[inProducts + a] * metric[inMetric + p] + mixed[inMixed + a] * mixed[b + p * K]);
       }
     }
   }
 
-  /** Fills the rank × n factors of V Fₗ V = left' · right. */
-  private factorize(l: number, V: Float64Array, left: Float64Array, right: Float64Array): void {
-    const { size: n, start } = this.lmi;
-    const pivots = this.pivots[l];
-    const rank = 2 * pivots.length;
-    left.fill(0, 0, rank * n);
-    for (let e = start[l]; e < start[l + 1]; e++) {
-      const [factor, column, slot] = [this.weight[e] / 2, this.other[e] * n, 2 * this.slot[e]];
-      for (let i = 0; i < n; i++) left[slot + i * rank] += factor * V[column + i];
-    }
-    for (let a = 0; a < pivots.length; a++) {
-      for (let i = 0, at = 2 * a; i < n; i++, at += rank) {
-        right[at + 1] = left[at];
-        right[at] = left[at + 1] = V[pivots[a] * n + i];
-      }
-    }
+  private addProduct(M: Matrix, V: Matrix, l: number): void {
+    const { lmi, wide } = this;
+    const column = new Float64Array(M.rows);
+    lmi.addAdjoint(congruence(V, lmi.coefficient(l)), column);
+    for (const k of lmi.variables)
+      if (k >= l || !wide.has(k)) M.data[Math.max(k, l) + Math.min(k, l) * M.rows] += column[k];
   }
 
-  private addFromFactors(M: Matrix, l: number, left: Float64Array, right: Float64Array, rank: number): void {
-    const { variables, start, row, col } = this.lmi;
-    const { weight } = this;
-    const column = variables[l] * M.rows;
-    for (let k = l; k < variables.length; k++) {
-      let sum = 0;
-      for (let e = start[k]; e < start[k + 1]; e++) {
-        const i = row[e] * rank;
-        const j = col[e] * rank;
-        let entry = 0;
-        for (let a = 0; a < rank; a++) entry += left[i + a] * right[j + a];
-        sum += weight[e] * entry;
-      }
-      M.data[variables[k] + column] += sum;
-    }
+  /** A view of some columns of Y. */
+  private columns(from: number, to: number): SparseMatrix | Matrix {
+    const { Y } = this;
+    return Y instanceof Matrix
+      ? new Matrix(Y.rows, to - from, Y.data.subarray(from * Y.rows, to * Y.rows))
+      : new SparseMatrix(Y.rows, to - from, Y.columnStart.subarray(from, to + 1), Y.rowIndex, Y.values);
   }
+}
 
-  private addFromProduct(M: Matrix, l: number, product: Float64Array): void {
-    const { variables, start } = this.lmi;
-    const { weight, position } = this;
-    const column = variables[l] * M.rows;
-    for (let k = l; k < variables.length; k++) {
-      let sum = 0;
-      for (let e = start[k], end = start[k + 1]; e < end; e++) sum += weight[e] * product[position[e]];
-      M.data[variables[k] + column] += sum;
-    }
+/** Takes out the variable with the most pivots for as long as forming V Fₗ V costs less than its pairs. */
+function wideVariables({ size: n, variables, value }: Lmi, first: Int32Array): Set<number> {
+  const count = (k: number): number => first[k + 1] - first[k];
+  const productWork = (2 * n ** 3) / DENSE_SPEED + 4 * n * n + value.length + 1000;
+  const wide = new Set<number>();
+  let K = first[variables.length];
+  for (const k of Array.from(variables.keys()).sort((a, b) => count(b) - count(a))) {
+    const pairWork = (count(k) * (Math.min(value.length, (K * n) / DENSE_SPEED) + 3 * K)) / 2;
+    if (K * n <= MAX_DENSE_ENTRIES / 4 && (count(k) <= 2 || pairWork <= productWork)) break;
+    wide.add(variables[k]);
+    K -= count(k);
   }
+  return wide;
+}
+
+/** Each entry goes to the one of its two indices that has more entries. */
+function pivotColumns({ size: n, variables, start, row, col, value }: Lmi): {
+  first: Int32Array;
+  pivot: Int32Array;
+  Y: SparseMatrix;
+} {
+  const first = new Int32Array(variables.length + 1);
+  const [pivots, columnStart]: number[][] = [[], [0]];
+  const [rowIndex, values] = [new Int32Array(value.length), new Float64Array(value.length)];
+  const [degree, next] = [new Int32Array(n), new Int32Array(n)];
+  const pivotOf = (e: number): number => (degree[row[e]] >= degree[col[e]] ? row[e] : col[e]);
+  for (let k = 0; k < variables.length; k++) {
+    degree.fill(0);
+    next.fill(0);
+    for (let e = start[k]; e < start[k + 1]; e++) {
+      degree[row[e]]++;
+      degree[col[e]]++;
+    }
+    for (let e = start[k]; e < start[k + 1]; e++) next[pivotOf(e)]++;
+    for (let a = 0; a < n; a++) {
+      if (next[a] === 0) continue;
+      const begin = columnStart[pivots.push(a) - 1];
+      columnStart.push(begin + next[a]);
+      next[a] = begin;
+    }
+    for (let e = start[k]; e < start[k + 1]; e++) {
+      const a = pivotOf(e);
+      rowIndex[next[a]] = row[e] + col[e] - a;
+      values[next[a]++] = row[e] === col[e] ? value[e] / 2 : value[e];
+    }
+    first[k + 1] = pivots.length;
+  }
+  return {
+    first,
+    pivot: Int32Array.from(pivots),
+    Y: new SparseMatrix(n, pivots.length, Int32Array.from(columnStart), rowIndex, values),
+  };
 }
 
 /** Adds the Σ ⟨Fₖ, V Fₗ V⟩ over the blocks, each with its own V, to the symmetric H in place, and returns it. */

@@ -28,6 +28,7 @@ export function unitsOf(problem: SdpProblem): Units {
       sizes: A.block(i, 0, 1, A.cols).data.map(Math.abs),
       constant: Math.abs(value),
     })),
+    ...(H ? [{ variables: all, sizes: c.data.map((_, k) => Math.sqrt(Math.abs(H.get(k, k)))), constant: 0 }] : []),
   ];
 
   let x = new Float64Array(c.rows).fill(1);
@@ -44,14 +45,17 @@ export function unitsOf(problem: SdpProblem): Units {
   }
 
   const sizes = rowSizes();
-  const length = rows.reduce((most, row, r) => Math.max(most, sizes[r] > 0 ? row.constant / sizes[r] : 0), 0) || 1;
+  // The solution is as far out as a constraint's boundary, or as the minimum of a quadratic objective.
+  const curvature = c.map((_, k) => (H?.get(k, k) ?? 0) * x[k] ** 2).maxAbs();
+  const reach = curvature > 0 ? c.scaleRows(x).maxAbs() / curvature : 0;
+  const length = rows.reduce((most, row, r) => Math.max(most, sizes[r] > 0 ? row.constant / sizes[r] : 0), reach) || 1;
   const variables = Matrix.column(x).scale(length);
   const constraints = rows.map((row, r) => sizes[r] * length || row.constant || 1);
   const objective = variables.map((unit, k) => unit * Math.max(Math.abs(c.data[k]), (H?.get(k, k) ?? 0) * unit));
   return {
     variables,
     blocks: constraints.slice(0, blocks.length),
-    equalities: Matrix.column(constraints.slice(blocks.length)),
+    equalities: Matrix.column(constraints.slice(blocks.length, blocks.length + b.rows)),
     objective: objective.maxAbs() || 1,
   };
 }

@@ -1,7 +1,7 @@
 import { cholesky } from "../../linalg/cholesky";
 import { Matrix } from "../../linalg/matrix";
 import type { Monitor, Outcome } from "../monitor";
-import { equalitiesOf, type PrimalDual, type SdpProblem, type SdpSolution, stalled } from "./problem";
+import { equalitiesOf, type PrimalDual, REDUCED_ACCURACY, type SdpProblem, type SdpSolution, stalled } from "./problem";
 import type { Progress } from "./progress";
 
 /** A proof rules out all points, or all multipliers, up to the reciprocal of its error times their unit. */
@@ -13,6 +13,7 @@ export class Referee {
   private best?: Progress;
   private farkas?: Progress;
   private ray?: Progress;
+  private lastObjective = 0;
   private readonly anyPointWillDo: boolean;
   /** Iterations since an iterate last came clearly nearer to any ending. */
   idle = 0;
@@ -42,7 +43,10 @@ export class Referee {
     });
 
     const records = [this.best?.error, this.farkas?.farkasError, this.ray?.rayError].map((value) => value ?? Infinity);
-    this.idle = [error, farkasError, rayError].some((value, k) => value < 0.9 * records[k]) ? 0 : this.idle + 1;
+    // While the objective falls by orders of magnitude, the relative gap stays as it is.
+    const descending = error > REDUCED_ACCURACY && Math.abs(objective) < this.lastObjective / 2;
+    const nearer = [error, farkasError, rayError].some((value, k) => value < 0.9 * records[k]);
+    [this.idle, this.lastObjective] = [nearer || descending ? 0 : this.idle + 1, Math.abs(objective)];
     if (!this.best || error < records[0]) this.best = progress;
     if (farkasError < records[1]) this.farkas = progress;
     if (rayError < records[2]) this.ray = progress;

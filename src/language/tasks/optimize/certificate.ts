@@ -2,14 +2,15 @@
 import { Matrix } from "../../../linalg/matrix";
 import { smallestEigenvalue } from "../../../optim/sdp/scaling";
 import { dipsOf, FINE_GRID_POINTS, gridOn } from "../../../optim/sdp/semi-infinite/dips";
-import { Expansion } from "./expansion";
-import type { Node } from "./graph";
+import { Expansion } from "../../../optim/graph/expansion";
+import type { Node } from "../../../optim/graph/graph";
 import type { Answer } from "./method";
 import type { Constraint, Model } from "./model";
 import type { StandardForm } from "./standard-form";
 
-/** A constraint is met if it is violated by no more than this, relative to its sides where they exceed 1. */
+/** A constraint is met if it is violated by no more than this, relative to its size where that exceeds 1. */
 const FEASIBILITY = 1e-6;
+const ROUNDING = 1e-14;
 
 export interface ConstraintCheck {
   readonly constraint: Constraint;
@@ -28,12 +29,22 @@ export interface PointCheck {
   readonly feasible: boolean;
 }
 
-export function checkPoint(model: Model, x: Matrix, tolerance: number = 0): PointCheck {
-  const here = new Expansion(x);
+/**
+ * With the tolerance "exact", inequalities may be violated by rounding only. That is for a point without multipliers:
+ * nothing then limits how much objective a small violation has bought.
+ */
+export function checkPoint(model: Model, x: Matrix, tolerance: number | "exact" = 0): PointCheck {
+  const [here, origin] = [new Expansion(x), new Expansion(x.scale(0))];
+  const allowance = ({ kind, slack, over }: Constraint, sides: number): number => {
+    if (tolerance === "exact" && kind !== "equality" && !over) return ROUNDING * sides;
+    // Large variables must not hide the violation of a small constant, as in P >= I.
+    const size = slack.degree > 1 || over ? sides : origin.value(slack).maxAbs() + 1e-4 * sides;
+    return Math.max(FEASIBILITY, tolerance === "exact" ? 0 : tolerance) * Math.max(1, size);
+  };
   const check = (constraint: Constraint, at: Expansion): ConstraintCheck => {
     const slack = slackOf(constraint, at);
-    const size = Math.max(1, at.value(constraint.smaller).maxAbs(), at.value(constraint.larger).maxAbs());
-    return { constraint, slack, met: slack >= -Math.max(FEASIBILITY, tolerance) * size };
+    const sides = Math.max(at.value(constraint.smaller).maxAbs(), at.value(constraint.larger).maxAbs());
+    return { constraint, slack, met: slack >= -allowance(constraint, sides) };
   };
   const constraints = model.constraints.map((constraint) => {
     if (!constraint.over) return check(constraint, here);

@@ -14,11 +14,11 @@ import type { Call, Expression, Range } from "../../syntax/tree";
 import { children, textOf } from "../../syntax/walk";
 import { matrixValue, numberValue, Unavailable, UNKNOWN, unknownMatrix, type Value } from "../../values";
 import { blockMatrix, cellsOf, type Layout } from "./block-matrix";
-import { Expansion } from "./expansion";
+import { Expansion } from "../../../optim/graph/expansion";
 import { FUNCTIONS, type GraphFunction } from "./functions";
-import { constant, inputsFirst, isScalar, type Node } from "./graph";
-import { gather, number, transpose } from "./linear-operations";
-import { sampled } from "./smooth-operations";
+import { constant, inputsFirst, isScalar, type Node } from "../../../optim/graph/graph";
+import { gather, number, transpose } from "../../../optim/graph/linear-operations";
+import { sampled } from "../../../optim/graph/smooth-operations";
 import { combine, identity, isZero, negate, requireSquare, sized, type Term } from "./terms";
 
 /** The index of a `for`, while its constraint is being compiled. */

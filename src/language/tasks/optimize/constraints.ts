@@ -6,9 +6,9 @@ import { sizeText } from "../../shapes";
 import type { Comparison, Expression, Range, Statement } from "../../syntax/tree";
 import { textOf } from "../../syntax/walk";
 import { asymmetricEntry, type Compiler, type Index, located } from "./compiler";
-import { Expansion } from "./expansion";
-import { indexNode, isScalar, type Node } from "./graph";
-import { add, timesIdentity } from "./linear-operations";
+import { Expansion } from "../../../optim/graph/expansion";
+import { indexNode, isScalar, type Node } from "../../../optim/graph/graph";
+import { add, timesIdentity } from "../../../optim/graph/linear-operations";
 import type { Constraint } from "./model";
 import { isZero, matched, sizedLike } from "./terms";
 

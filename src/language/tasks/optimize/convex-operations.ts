@@ -2,8 +2,8 @@
 import { Matrix } from "../../../linalg/matrix";
 import { norm2 } from "../../../linalg/svd";
 import { symmetricEigenvalues } from "../../../linalg/symmetric-eigen";
-import { apply, type Node, type Operation } from "./graph";
-import { add, assemble, broadcast, gather, timesIdentity, transpose } from "./linear-operations";
+import { apply, type Node, type Operation } from "../../../optim/graph/graph";
+import { add, assemble, broadcast, gather, timesIdentity, transpose } from "../../../optim/graph/linear-operations";
 
 function scalarValued(f: (X: Matrix) => number): Pick<Operation, "degree" | "value"> {
   return { degree: () => Infinity, value: ([X]) => Matrix.column([X.isFinite() ? f(X) : NaN]) };

@@ -3,10 +3,10 @@ import { InputError } from "../../../linalg/errors";
 import type { Arguments } from "../../builtins/builtin";
 import { sizeText } from "../../shapes";
 import { absolute, lambdaMax, maximum, norm } from "./convex-operations";
-import { isScalar, type Node } from "./graph";
-import { assemble, gather, scale, sums, total } from "./linear-operations";
-import { mapEntries, multiplyEntries, raiseEntries } from "./smooth-operations";
-import { exponential, invert, logarithm, matched, requireSquare } from "./terms";
+import { isScalar, type Node } from "../../../optim/graph/graph";
+import { assemble, gather, scale, sums, total } from "../../../optim/graph/linear-operations";
+import { mapEntries, multiplyEntries, raiseEntries } from "../../../optim/graph/smooth-operations";
+import { exponential, invert, logarithm, requireSquare } from "./terms";
 
 /** A call's arguments. Those that must be constant are read through `args`. */
 export interface Operands {
@@ -45,10 +45,6 @@ export const FUNCTIONS: ReadonlyMap<string, GraphFunction> = new Map(
     diag: unary(diagonal),
     blkdiag: { parameters: ["blocks…"], build: ({ rest }) => blockDiagonal(rest()) },
     kron: { parameters: ["A", "B"], build: ({ node }) => kronecker(node("A"), node("B")) },
-    dot: {
-      parameters: ["a", "b"],
-      build: ({ node }) => total(multiplyEntries(...matched(column(node("a")), column(node("b"))))),
-    },
     reshape: {
       parameters: ["X", "rows", "columns"],
       build: ({ node, args }) => reshape(node("X"), args.count("rows"), args.count("columns")),

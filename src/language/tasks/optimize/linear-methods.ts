@@ -8,7 +8,7 @@ import { ntPredictorCorrector } from "../../../optim/sdp/predictor-corrector/met
 import { requireDirectStepFits } from "../../../optim/sdp/problem";
 import { exchange } from "../../../optim/sdp/semi-infinite/exchange";
 import { pathFollowing } from "../../../optim/sdp/semi-infinite/path-following";
-import { inputsFirst } from "./graph";
+import { inputsFirst } from "../../../optim/graph/graph";
 import { complementaryPairs, lower } from "./lowering";
 import type { Answer, OptimizeMethod, Refusal } from "./method";
 import type { StandardForm } from "./standard-form";

@@ -5,8 +5,8 @@ import { Matrix } from "../../../linalg/matrix";
 import type { ExtendedProblem, Family, SecondOrder } from "../../../optim/sdp/method";
 import type { Equalities } from "../../../optim/sdp/problem";
 import { probePoint } from "./compiler";
-import { Expansion } from "./expansion";
-import type { Node } from "./graph";
+import { Expansion } from "../../../optim/graph/expansion";
+import type { Node } from "../../../optim/graph/graph";
 import type { Equation, IndexedInequality, StandardForm } from "./standard-form";
 
 const lowered = new WeakMap<StandardForm, ExtendedProblem>();

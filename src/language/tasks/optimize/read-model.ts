@@ -14,7 +14,7 @@ import { Unavailable } from "../../values";
 import { repeatedKey } from "../settings";
 import { asymmetricEntry, Compiler } from "./compiler";
 import { compileRequirement } from "./constraints";
-import { inputsFirst, unknownsIn, type Variable, type VariableForm, variableNode } from "./graph";
+import { inputsFirst, unknownsIn, type Variable, type VariableForm, variableNode } from "../../../optim/graph/graph";
 import type { Constraint, Model, Objective } from "./model";
 import { KEYS } from "./settings";
 

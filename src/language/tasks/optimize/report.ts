@@ -5,8 +5,8 @@ import type { Json, OptimizeResult, Plot, Table } from "../../result";
 import { listed } from "../../suggest";
 import type { ConstraintCheck, DualCheck, Multiplier, PointCheck } from "./certificate";
 import type { Conflict } from "./conflict";
-import { Expansion } from "./expansion";
-import { variableNode } from "./graph";
+import { Expansion } from "../../../optim/graph/expansion";
+import { variableNode } from "../../../optim/graph/graph";
 import type { Constraint, Model } from "./model";
 
 export type Report = Pick<

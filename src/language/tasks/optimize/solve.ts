@@ -4,7 +4,7 @@ import type { Monitor, Outcome } from "../../../optim/monitor";
 import type { OptimizeResult } from "../../result";
 import { checkDuals, checkPoint, checkRay, isBetter, multipliersOf, type PointCheck } from "./certificate";
 import { conflictFrom, narrowConflict } from "./conflict";
-import { Expansion } from "./expansion";
+import { Expansion } from "../../../optim/graph/expansion";
 import { automaticSdp } from "./linear-methods";
 import type { Answer, OptimizeMethod, SolveOptions } from "./method";
 import { type Report, type Reporter, variablesJson } from "./report";
@@ -72,7 +72,8 @@ function verify(
     return conflict ? reporter.conflict(narrowConflict(form, conflict, automaticSdp, options, monitor)) : unproved;
   }
 
-  const check = checkPoint(model, answer.x, options.tolerance);
+  const finished = answer.status === "converged" || answer.status === "unbounded" || answer.local;
+  const check = finished ? checkPoint(model, answer.x, options.tolerance) : incumbent.check(answer.x);
   if (answer.status === "unbounded") {
     if (!answer.ray || !checkRay(model, check, answer.ray)) return unproved;
     const notes = [
@@ -127,13 +128,18 @@ class Incumbent {
     this.unchecked = [new Matrix(point.length, 1, point), ...this.unchecked.slice(0, REMEMBERED_POINTS - 1)];
   }
 
+  check(x: Matrix): PointCheck {
+    const { model, blocks, equations } = this.job.form;
+    return checkPoint(model, x, [...blocks, ...equations].every(({ node }) => node.degree <= 1) ? "exact" : 0);
+  }
+
   /** Looks at up to this many of the latest iterates. */
   best(count: number): PointCheck | undefined {
     const { model } = this.job.form;
     for (const x of this.unchecked.splice(0, count)) {
       const objective = model.objective && new Expansion(x).value(model.objective.node).data[0];
       if (this.found && !isBetter(model, { objective }, this.found)) continue;
-      const check = checkPoint(model, x);
+      const check = this.check(x);
       if (check.feasible) this.found = check;
     }
     return this.found;

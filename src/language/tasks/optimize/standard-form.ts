@@ -2,11 +2,11 @@ import { Matrix } from "../../../linalg/matrix";
 import { DiagnosticError, errorAt } from "../../diagnostic";
 import type { Range } from "../../syntax/tree";
 import { entriesOf, vectorUnderNorm } from "./convex-operations";
-import { Expansion } from "./expansion";
-import { apply, inputsFirst, type Node, placeOf, type Variable, variableNode } from "./graph";
-import { add, broadcast, number, scale, timesIdentity } from "./linear-operations";
+import { Expansion } from "../../../optim/graph/expansion";
+import { apply, inputsFirst, type Node, placeOf, type Variable, variableNode } from "../../../optim/graph/graph";
+import { add, broadcast, number, scale, timesIdentity } from "../../../optim/graph/linear-operations";
 import type { Constraint, Model } from "./model";
-import { raiseEntries } from "./smooth-operations";
+import { raiseEntries } from "../../../optim/graph/smooth-operations";
 import { sumOfSquares } from "./terms";
 
 /** node ⪰ 0, for a symmetric node. */

@@ -60,8 +60,10 @@ export const optimizeTask: TaskKind = {
     const { x, ...verdict } = solveAndVerify({ form, method, options, reporter }, monitor, (partial) =>
       checkpoint(resultOf(partial)),
     );
-    const value = x && new OptimizeObject(form, variablesAt(form.model, x), verdict.objective);
-    return { result: resultOf(verdict), value: value && { kind: "object", object: value } };
+    // A problem can be exported whether or not it has a solution.
+    if (!x && !(requested && request.export?.format === "sdpa")) return { result: resultOf(verdict) };
+    const object = new OptimizeObject(form, x ? variablesAt(form.model, x) : new Map(), verdict.objective);
+    return { result: resultOf(verdict), value: { kind: "object", object } };
   },
 };
 

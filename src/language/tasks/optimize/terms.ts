@@ -4,9 +4,9 @@ import { inverse } from "../../../linalg/lu";
 import { sizeText } from "../../shapes";
 import type { BinaryOperator } from "../../syntax/tree";
 import { vectorUnderNorm } from "./convex-operations";
-import { constant, isScalar, type Node } from "./graph";
-import { add, broadcast, number, scale, timesIdentity, total } from "./linear-operations";
-import { mapEntries, multiply, multiplyEntries, raiseEntries } from "./smooth-operations";
+import { constant, isScalar, type Node } from "../../../optim/graph/graph";
+import { add, broadcast, number, scale, timesIdentity, total } from "../../../optim/graph/linear-operations";
+import { mapEntries, multiply, multiplyEntries, raiseEntries } from "../../../optim/graph/smooth-operations";
 
 /** A scalar times `I`, whose size the context has yet to give. */
 export interface Identity {

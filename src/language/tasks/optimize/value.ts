@@ -4,8 +4,8 @@ import { Matrix } from "../../../linalg/matrix";
 import { fieldsJson } from "../../json";
 import type { Json } from "../../result";
 import { type LanguageObject, matrixValue, numberValue, type Value } from "../../values";
-import { Expansion } from "./expansion";
-import { unknownsIn } from "./graph";
+import { Expansion } from "../../../optim/graph/expansion";
+import { unknownsIn } from "../../../optim/graph/graph";
 import { lower } from "./lowering";
 import type { StandardForm } from "./standard-form";
 
@@ -35,7 +35,7 @@ export class OptimizeObject implements LanguageObject {
 }
 
 /** The problem as an SDPA file, with comments that say where each variable is. */
-export function sdpaOf(form: StandardForm): string {
+function sdpaOf(form: StandardForm): string {
   const { objective, blocks, equations, families, model } = form;
   if (
     families.length > 0 ||

@@ -1,5 +1,6 @@
 /** Two ways to the Newton direction of a KYP problem: by SQMR in operator form, and by the normal equations. */
 import { cholesky } from "../../../linalg/cholesky";
+import { congruence } from "../../../linalg/congruence";
 import { Matrix } from "../../../linalg/matrix";
 import { solveTriangular } from "../../../linalg/triangular";
 import { NewtonSystem } from "../newton-system";
@@ -40,7 +41,7 @@ export function augmentedSystem(
     const [P, x] = z.slice(-2);
     const pull = backward(constraints, z);
     return [
-      ...constraints.map((constraint, i) => W[i].mul(z[i]).mul(W[i]).symmetric().add(forward(constraint, { P, x }))),
+      ...constraints.map((constraint, i) => congruence(W[i], z[i]).add(forward(constraint, { P, x }))),
       pull.P,
       pull.x,
     ];
@@ -65,7 +66,7 @@ export function iterativeDirection(
     const [P, x] = residual.slice(-2);
     return (
       primalNorm({ P, x }) <= at.allowed &&
-      Math.hypot(...whitening.map((K, i) => K.mul(residual[i]).mult(K).norm())) <= 0.1
+      Math.hypot(...whitening.map((K, i) => congruence(K, residual[i]).norm())) <= 0.1
     );
   };
   const precondition = (r: Parts): Parts => preconditioner.solve(r, weights);
@@ -88,8 +89,13 @@ export function directSolver(
 ): (at: Linearization) => Direction | undefined {
   const system = new NewtonSystem(asSdp(problem));
   return ({ scalings, primal, dual, target, allowed }) => {
-    const step = system.factor(scalings, stopped)?.(
+    const step = system.factor(
+      scalings,
+      0,
+      stopped,
+    )?.(
       {
+        share: 1,
         dual: pack(dual, 2),
         equality: new Matrix(0, 1),
         slack: primal.map((block, i) => scalings[i].scale(block)),

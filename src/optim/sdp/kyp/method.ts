@@ -83,12 +83,7 @@ function recognize({ c, blocks, equalities, symmetricVariables = [] }: ExtendedP
 
 /** Reads row a of [A B] from the coefficient of P(a, a), and tests the result on an arbitrary P. */
 function constraintOf(block: Lmi, n: number, places: readonly number[]): KypConstraint | undefined {
-  const at = (entry: (k: number) => number): Matrix => {
-    const x = new Matrix(places.length, 1);
-    places.forEach((place, k) => (x.data[place] = entry(k)));
-    return block.linear(x);
-  };
-  const coefficient = (unknown: number): Matrix => at((k) => Number(k === unknown));
+  const coefficient = (unknown: number): Matrix => block.coefficient(places[unknown]);
   const AB = new Matrix(n, block.size);
   for (let a = 0; a < n; a++) {
     const row = coefficient(trianglePlace(a, a)).block(a, 0, 1, block.size);
@@ -102,6 +97,11 @@ function constraintOf(block: Lmi, n: number, places: readonly number[]): KypCons
   const constraint = { AB, M0: block.constant, M };
 
   const probe = new Random(0).normalMatrix(places.length, 1);
-  const expected = at((k) => probe.data[k]);
-  return forward(constraint, unpack(probe, n)).sub(expected).norm() <= 1e-11 * expected.norm() ? constraint : undefined;
+  const expected = block.linear(probe);
+  return forward(constraint, unpack(probe.select(places, undefined), n))
+    .sub(expected)
+    .norm() <=
+    1e-11 * expected.norm()
+    ? constraint
+    : undefined;
 }

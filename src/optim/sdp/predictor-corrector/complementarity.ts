@@ -7,7 +7,7 @@ import { solve } from "../../../linalg/lu";
 import { Matrix } from "../../../linalg/matrix";
 import { interrupted, type Monitor, type Outcome, outOfIterations } from "../../monitor";
 import { EqualitySpace } from "../equalities";
-import { blockDot, type Lmi, totalSize } from "../lmi";
+import { blockDot, type Lmi, svec, totalSize } from "../lmi";
 import type { ExtendedProblem, MethodOptions } from "../method";
 import { equalitiesOf, type SdpSolution, stalled } from "../problem";
 import { NtScaling, smallestEigenvalue } from "../scaling";
@@ -152,13 +152,4 @@ export class Complementarity implements Path<Point> {
     const gap = Math.abs(blockDot(X, Y));
     return { gap, infeasibility, error: Math.max(gap / (data * size), infeasibility / data) };
   }
-}
-
-/** The upper triangles as one column, weighted so that it keeps inner products. */
-function svec(blocks: readonly Matrix[]): Matrix {
-  const entries: number[] = [];
-  for (const X of blocks)
-    for (let j = 0; j < X.cols; j++)
-      for (let i = 0; i <= j; i++) entries.push(X.get(i, j) * (i === j ? 1 : Math.SQRT2));
-  return Matrix.column(entries);
 }

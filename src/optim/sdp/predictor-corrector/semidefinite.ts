@@ -74,26 +74,21 @@ function centralPath(problem: SdpProblem, system: NewtonSystem, units: Units, mo
     step(point, scalings, centring, residuals) {
       const progress = new Progress(problem, units, point);
       const share = residuals === "remove" ? 1 : 0;
-      const solve = system.factor(scalings, () => monitor.stopped());
+      const solve = system.factor(scalings, progress.error, () => monitor.stopped());
       if (!solve) throw new NumericalError("no-convergence", "The run was stopped.");
-      const slack = progress.slack.map((block) => block.scale(share));
-      const { dx, dy, dS, dZ } = solve(
-        {
-          dual: progress.dual.scale(share),
-          equality: progress.equality.scale(share),
-          slack: slack.map((block, b) => scalings[b].scale(block)),
-          centring,
-        },
+      const { dual, equality, slack } = progress;
+      const { dx, dy, dZ } = solve(
+        { share, dual, equality, slack: slack.map((block, b) => scalings[b].scale(block)), centring },
         (error) => progress.dualError(error) <= 1e-12 + 1e-6 * progress.stationarity,
       );
       const reach = (alpha: number): Iterate => ({
         x: point.x.add(dx, alpha),
         y: point.y.add(dy, alpha),
-        S: point.S.map((block, b) => block.add(problem.blocks[b].linear(dx).add(slack[b]), alpha)),
+        S: point.S.map((block, b) => block.add(problem.blocks[b].linear(dx).add(slack[b], share), alpha)),
         Z: point.Z.map((block, b) => block.add(scalings[b].unscale(dZ[b]), alpha)),
         tau: 1,
       });
-      return { dS, dZ, reach };
+      return { dS: centring.map((block, b) => block.sub(dZ[b])), dZ, reach };
     },
   };
 }

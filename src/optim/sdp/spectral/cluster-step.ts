@@ -105,6 +105,7 @@ function solveModel(
   });
   const c = Matrix.build(r + 1, 1, (k) => (k < r ? scaled.get(k, 0) : 1));
   const H = Matrix.diagonal(c.data.map((_, k) => (k < r ? 2 : 0)));
-  const { x, Z } = solveSdp({ c, H, blocks: [block] }, { tolerance: 1e-9 }, muted(monitor));
+  const { x, Z, status } = solveSdp({ c, H, blocks: [block] }, { tolerance: 1e-9 }, muted(monitor));
+  if (status !== "converged") throw new NumericalError("no-convergence", "The model could not be minimised.");
   return { v: x.block(0, 0, r, 1).scale(Math.sqrt(unit)), decrease: -unit * (c.dot(x) + x.dot(H.mul(x)) / 2), U: Z[0] };
 }

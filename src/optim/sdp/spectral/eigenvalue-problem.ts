@@ -77,13 +77,13 @@ export function identityDirection(problem: SdpProblem): Matrix | undefined {
   const { c, blocks } = problem;
   const N = problem.equalities && new EqualitySpace(problem.equalities.A).N;
   const gram = gramMatrix(problem);
-  const solve = regularizedCholesky(N ? N.tmul(gram.mul(N)) : gram);
+  const factors = regularizedCholesky(N ? N.tmul(gram.mul(N)) : gram);
   let z = c.scale(0);
   for (let refinement = 0; refinement < 6; refinement++) {
     const rest = identities(blocks).map((I, b) => I.sub(blocks[b].linear(z)));
     if (rest.every((block) => block.maxAbs() <= (refinement < 3 ? 1e-15 : 1e-11))) return z;
     const g = adjoint(blocks, rest, c.rows);
-    z = z.add(N ? N.mul(solve(N.tmul(g))) : solve(g));
+    z = z.add(N ? N.mul(factors.solve(N.tmul(g))) : factors.solve(g));
   }
   return undefined;
 }

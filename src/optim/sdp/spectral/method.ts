@@ -65,6 +65,7 @@ export function minimizeEigenvalue(
   const scale = spectrum.width || Math.abs(spectrum.values[0]) || 1;
   let [rho, least, step, error] = [0.04 / scale, 1, 0, Infinity];
   let K: Matrix | undefined;
+  let settled = false;
   for (let iteration = 0; ; iteration++) {
     const end = (outcome: Outcome): SdpSolution => ({
       ...solutionAt(E, x, K),
@@ -94,13 +95,17 @@ export function minimizeEigenvalue(
     if (monitor.stopped()) return end(interrupted(iteration));
     if (!model) return end(stalled(error, iteration));
     // A large ρ shrinks the prediction, which then says nothing about the distance from the optimum.
-    if (error * Math.max(1, rho * scale) <= tolerance) return end({ status: "converged", iterations: iteration });
-    if (iteration >= maxIterations) return end(outOfIterations(iteration));
+    const met = error * Math.max(1, rho * scale) <= tolerance;
+    // The multiplier's error is the root of the objective's, so one more step is taken for its sake.
+    if (settled || (met && error <= 1e-4 * tolerance)) return end({ status: "converged", iterations: iteration });
+    settled = met;
+    if (iteration >= maxIterations && !settled) return end(outOfIterations(iteration));
 
     const { dx, predicted } = model;
     const D = E.lmi.linear(dx).scale(-1).shift(E.slope(dx));
     const trial = eigensolver.spectrum(E.matrix(x.add(dx)), l + 1);
-    const full = value - trial.values[0] - E.slope(x.add(dx)) >= predicted / 4 && predicted > 0;
+    const gain = value - trial.values[0] - E.slope(x.add(dx));
+    const full = gain >= predicted / 4 && predicted > 0;
     const runsAway = full && trial.width > 2 * spectrum.width && smallestEigenvalue(D.scale(-1)) > 0;
     step = runsAway ? Infinity : full ? 1 : eigensolver.search(E.matrix(x), D, spectrum);
     if (step === Infinity) return unboundedAlong(E, x, dx, iteration);

@@ -1,4 +1,4 @@
-import { InputError } from "../../../linalg/errors";
+import { InputError } from "../../linalg/errors";
 
 /** The most nonzero derivatives that one expression may have: 360 MB. */
 const MAX_ENTRIES = 30_000_000;

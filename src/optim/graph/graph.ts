@@ -1,6 +1,5 @@
 /** Matrix expressions in the unknowns, as a graph. Entries are numbered by columns, as in `Matrix.data`. */
-import type { Matrix } from "../../../linalg/matrix";
-import type { Range } from "../../syntax/tree";
+import type { Matrix } from "../../linalg/matrix";
 
 /** Calls `visit` with each entry of an input on which this entry of the result depends, and the derivative. */
 export type Partials = (entry: number, visit: (from: number, derivative: number) => void) => void;
@@ -45,7 +44,7 @@ interface Common {
   readonly indexed: boolean;
   readonly inputs: readonly Node[];
   /** The text that it came from, if any. */
-  range?: Range;
+  range?: { readonly start: number; readonly end: number };
 }
 
 export type Node = Common &
