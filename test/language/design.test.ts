@@ -35,6 +35,16 @@ describe("the design block", () => {
     );
   });
 
+  it("keeps a margin, and warns, when the weights ignore an integrator", () => {
+    const { certificate, warnings, objective, lower_bound } = designed(
+      "plant = ss([0 1; 0 0], [0; 1], eye(2)); minimize lq(Q = diag([0 1]))",
+    );
+    assertAtMost(certificate!.abscissa!, -1e-12);
+    assert.match(warnings![0], /edge of stability/);
+    assertAtMost(lower_bound!, 1);
+    assertClose(objective!, lower_bound!, 1e-4);
+  });
+
   it("allows for a feedthrough from u to y", () => {
     // The effective gain F / (1 − 0.5 F) must be the regulator's, −1.
     assertClose(designed("plant = ss(0, 1, 1, 0.5); minimize lq").controller!.D[0][0], -2, 1e-8);

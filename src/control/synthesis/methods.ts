@@ -17,7 +17,8 @@ const autoMethod: DesignMethod = {
     const options = findObstruction(problem) ? { ...given, effort: 0.05 * given.effort } : given;
     if (lqSearchMethod.refuses(problem) === undefined && options.slack === undefined) {
       const candidate = lqSearchMethod.solve(problem, options, monitor);
-      if (candidate.controller) return candidate;
+      // Weights that ignore a mode can draw it to the edge of stability, where the general search keeps a margin.
+      if (candidate.controller && (!candidate.warnings?.length || monitor.stopped())) return candidate;
     }
     return generalSearchMethod.solve(problem, options, monitor);
   },

@@ -4,6 +4,8 @@ import type { Matrix } from "../../../linalg/matrix";
 import { care, dare } from "../../../linalg/riccati";
 import type { LqProblem } from "./cost";
 
+const DISCOUNT = 1e-6;
+
 export type RegulatorProblem = Omit<LqProblem, "C" | "V">;
 
 /** The optimal state feedback u = K x with its Riccati solution, or undefined if there is no stabilising one. */
@@ -15,8 +17,14 @@ export function regulator({ A, B, Q, R, Ts }: RegulatorProblem): { X: Matrix; K:
   });
 }
 
-/** The cost of the optimal state feedback, which no controller can beat, rounded down past its own error. */
+/**
+ * The cost of the optimal state feedback, which no controller can beat, rounded down past its own error. If Q ignores a
+ * mode on the stability boundary there is no optimum, and the slightly discounted cost, which is lower, stands in.
+ */
 export function stateFeedbackBound(problem: Omit<LqProblem, "C">): number | undefined {
-  const optimum = regulator(problem);
-  return optimum && Math.max(0, optimum.X.dot(problem.V) * (1 - 1e-9));
+  const { A, B, V, Ts } = problem;
+  const discounted =
+    Ts > 0 ? { A: A.scale(1 - DISCOUNT), B: B.scale(1 - DISCOUNT) } : { A: A.shift(-DISCOUNT * (A.norm() || 1)) };
+  const optimum = regulator(problem) ?? regulator({ ...problem, ...discounted });
+  return optimum && Math.max(0, optimum.X.dot(V) * (1 - 1e-9));
 }

@@ -6,6 +6,7 @@ import { labelled, type Monitor } from "../../../optim/monitor";
 import { effectiveGain } from "../../systems/closed-loop";
 import { staticGain } from "../../systems/state-space";
 import type { Candidate, DesignMethod, DesignOptions, DesignProblem } from "../problem";
+import { limitWarnings } from "../warnings";
 import { LqLoop, type LqProblem, type LqSolution } from "./cost";
 import { newton } from "./newton";
 import { searchLq } from "./search";
@@ -23,13 +24,17 @@ function beyondClassicalLq({ plants, structure, objective, requirements, bounds 
   return requirements.length > 0 ? "takes no requirements" : undefined;
 }
 
+const isDefinite = (M: Matrix): boolean => cholesky(M) !== undefined;
+
 /** The problem in the gain that acts on y − D u, and the ways there and back. */
 class ClassicalLq {
   readonly lq: LqProblem;
   readonly initial?: Matrix;
   private readonly D: Matrix;
 
-  constructor({ plants: [{ A, B, C, D, Ts }], objective, initial }: DesignProblem) {
+  constructor(private readonly problem: DesignProblem) {
+    const { plants, objective, initial } = problem;
+    const [{ A, B, C, D, Ts }] = plants;
     if (objective?.goal.kind !== "lq") throw new TypeError("The goal is not lq.");
     const { Q, R, V } = objective.goal;
     this.lq = { A, B, C, Q, R, V, Ts };
@@ -56,7 +61,12 @@ class ClassicalLq {
 
   candidate({ F, status, message, iterations }: LqSolution): Candidate {
     const gain = this.trueGain(F);
-    if (gain) return { status, message, iterations, controller: staticGain(gain, this.lq.Ts) };
+    if (gain) {
+      const controller = staticGain(gain, this.lq.Ts);
+      // With definite weights the cost grows without bound towards every limit, so none is approached.
+      const warnings = isDefinite(this.lq.Q) && isDefinite(this.lq.V) ? [] : limitWarnings(this.problem, controller);
+      return { status, message, iterations, controller, warnings };
+    }
     return { status: "failed", message: "With this D the optimum lies at infinite gain. Set bounds.", iterations };
   }
 
@@ -103,8 +113,6 @@ export const newtonMethod: DesignMethod = localMethod(
   "Newton's method with Armijo steps on the LQ cost of a static gain.",
   newton,
 );
-
-const isDefinite = (M: Matrix): boolean => cholesky(M) !== undefined;
 
 export const sqpAugmentedLagrangianMethod: DesignMethod = {
   ...localMethod(

@@ -20,7 +20,7 @@ interface Start {
 
 /** Enough to rank local minima. Only the winner is polished. */
 const SCREENING: LqSettings = { tolerance: 1e-7, maxIterations: 60 };
-const MAX_SHIFTS = 40;
+const MAX_SHIFTS = 100;
 
 /** One start: stabilise if need be, then descend. Undefined if no stable loop was reached. */
 export const lqStartJob: Job<Start, LqSolution | undefined> = {
@@ -111,7 +111,7 @@ function stabiliseByShifts(problem: LqProblem, initial: Matrix, monitor: Monitor
     if (stable) return stable;
     const outside = Math.max(0, growth(eigenvalues(A.add(B.mul(F).mul(C))), Ts));
     slow = shift - outside < 1e-3 * shift ? slow + 1 : 0;
-    shift = outside + 0.3 * (shift - outside);
+    shift = outside + 0.6 * (shift - outside);
   }
   return undefined;
 }
