@@ -74,13 +74,18 @@ export function folds({ source, items, comments }: ParsedProgram): Fold[] {
   return found.filter(({ first, last }) => last > first).sort((a, b) => a.first - b.first);
 }
 
-/** The size of each matrix and system that is defined in the range, to be shown after its name. */
+/**
+ * The size of each matrix and system that is defined in the range. It goes after the definition, or after a block's
+ * opening brace, where it pushes no row of a matrix out of line.
+ */
 export function sizeHints(checked: CheckedSource, { start, end }: Range): { offset: number; label: string }[] {
   const symbols = symbolsOf(checked);
   return symbols.occurrences.flatMap(({ name, definition }) => {
-    if (name !== definition.name || name.range.end < start || name.range.end > end) return [];
+    if (name !== definition.name) return [];
+    const offset = definition.statement?.range.end ?? checked.program.source.indexOf("{", name.range.end) + 1;
+    if (offset < Math.max(start, name.range.end) || offset > end) return [];
     const label = sizeLabel(symbols.valueOf(definition));
-    return label === undefined ? [] : [{ offset: name.range.end, label }];
+    return label === undefined ? [] : [{ offset, label }];
   });
 }
 

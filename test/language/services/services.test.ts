@@ -136,8 +136,10 @@ describe("the structure of a file", () => {
       ],
     );
     assert.deepEqual(
-      sizeHints(checked, { start: 0, end: CART.length }).map(({ label }) => label),
-      ["2 states, 1 input, 2 outputs", "2 × 2", "2 × 1"],
+      sizeHints(checked, { start: 0, end: CART.length }).map(
+        ({ offset, label }) => `${CART.slice(offset - 3, offset)} ${label}`,
+      ),
+      ["t { 2 states, 1 input, 2 outputs", "-2] 2 × 2", " 1] 2 × 1"],
     );
   });
 
