@@ -7,8 +7,8 @@ import { OCTAVE_PACKAGES, fastest, ratioRow, requireAgreement, runOctave } from 
 import type { Case } from "../suite";
 
 /** Modes over two decades with 1% to 10% of critical damping, in dense coordinates, with two inputs and outputs. */
-function lightlyDamped(n: number): StateSpace {
-  const random = new Random(n);
+function lightlyDamped(n: number, seed: number): StateSpace {
+  const random = new Random(seed);
   const modes = Array.from({ length: n / 2 }, () => {
     const frequency = 100 ** random.uniform();
     const damping = 0.01 * 10 ** random.uniform();
@@ -28,20 +28,26 @@ norm(ss(-1, 1, 1, 0), Inf);
 [seconds, gain] = fastest(@() peak(A, B, C, D));
 report([seconds, gain(1)]);`;
 
+/** How many levels a method needs varies from plant to plant, so the times of several are added up. */
 export const cases: Case[] = [
-  { n: 50, limit: 0.6 },
-  { n: 200, limit: 0.6 },
-  { n: 500, limit: 1 },
-].map(({ n, limit }) => {
+  { n: 50, plants: 8, limit: 0.6 },
+  { n: 200, plants: 4, limit: 0.6 },
+  { n: 500, plants: 1, limit: 1 },
+].map(({ n, plants, limit }) => {
   const name = `H∞ norm against AB13DD, n = ${n}`;
   const run = () => {
-    const system = lightlyDamped(n);
-    const { A, B, C, D } = system;
-    const ours = fastest(() => hinfNorm(system));
-    const [seconds, gain] = runOctave(AB13DD, { A, B, C, D });
-    if (!ours.result.certified) throw new Error(`${name}: the norm is not certified.`);
-    requireAgreement(name, [ours.result.gain], [gain], 1e-8);
-    return [ratioRow(name, ours.seconds, seconds, limit)];
+    let [ours, theirs] = [0, 0];
+    for (let seed = 1; seed <= plants; seed++) {
+      const system = lightlyDamped(n, seed);
+      const { A, B, C, D } = system;
+      const { seconds, result } = fastest(() => hinfNorm(system));
+      const [peerSeconds, gain] = runOctave(AB13DD, { A, B, C, D });
+      if (!result.certified) throw new Error(`${name}: the norm is not certified.`);
+      requireAgreement(name, [result.gain], [gain], 1e-8);
+      ours += seconds / plants;
+      theirs += peerSeconds / plants;
+    }
+    return [ratioRow(name, ours, theirs, limit)];
   };
   return { name, packages: OCTAVE_PACKAGES, run };
 });

@@ -15,12 +15,15 @@ export interface Eigen {
 /**
  * The eigenvalues of a square matrix, by balancing and the QR algorithm. They are not sorted. A real one has
  * im = 0 exactly, and a complex pair is adjacent, with the member above the real axis first.
+ *
+ * `hamiltonian` says that the spectrum is symmetric about the imaginary axis. It only guides the shifts: every
+ * eigenvalue is still computed, so a lack of symmetry in the result shows its errors.
  */
-export function eigenvalues(A: Matrix): Complex[] {
+export function eigenvalues(A: Matrix, { hamiltonian = false }: { hamiltonian?: boolean } = {}): Complex[] {
   const n = A.rows;
   const space = emptyWorkspace();
   const values = space.reserve(n, 2);
-  requireConverged(space.kernels.schur(space.putSquare(A), ABSENT, space.reserve(n), values));
+  requireConverged(space.kernels.schur(space.putSquare(A), ABSENT, space.reserve(n), values, hamiltonian));
   return takeEigenvalues(space, values, n);
 }
 
@@ -34,7 +37,7 @@ export function eigen(A: Matrix, { left = false }: { left?: boolean } = {}): Eig
   const u = space.reserve(n, n);
   const factors = space.reserve(n);
   const values = space.reserve(n, 2);
-  requireConverged(space.kernels.schur(t, u, factors, values));
+  requireConverged(space.kernels.schur(t, u, factors, values, false));
 
   const re = space.reserve(n, n);
   const im = space.reserve(n, n);

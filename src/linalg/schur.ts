@@ -27,7 +27,7 @@ export function schur(A: Matrix): SchurForm {
   const t = space.putSquare(A);
   const u = space.reserve(n, n);
   const values = space.reserve(n, 2);
-  requireConverged(space.kernels.schur(t, u, ABSENT, values));
+  requireConverged(space.kernels.schur(t, u, ABSENT, values, false));
   return { T: takeFinite(space, t, n), U: takeMatrix(space, u, n), values: takeEigenvalues(space, values, n) };
 }
 
@@ -39,7 +39,7 @@ export function balancedSchur(A: Matrix): BalancedSchurForm {
   const u = space.reserve(n, n);
   const factors = space.reserve(n);
   const values = space.reserve(n, 2);
-  requireConverged(space.kernels.schur(t, u, factors, values));
+  requireConverged(space.kernels.schur(t, u, factors, values, false));
   return {
     T: takeFinite(space, t, n),
     U: takeMatrix(space, u, n),

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { balance } from "../../src/linalg/balance";
-import { ComplexMatrix } from "../../src/linalg/complex";
+import { ComplexMatrix, cabs, csub } from "../../src/linalg/complex";
 import { eigen, eigenvalues } from "../../src/linalg/eigen";
 import { hessenberg } from "../../src/linalg/hessenberg";
 import { Matrix } from "../../src/linalg/matrix";
@@ -114,6 +114,17 @@ describe("eigenvalues and eigenvectors", () => {
       for (const z of expected)
         assertAtMost(Math.min(...found.map((w) => Math.hypot(w.re - z.re, w.im - z.im))), 1e-10);
     }
+  });
+
+  it("finds the same eigenvalues with the Hamiltonian hint, be it true or not", () => {
+    forSizes((random, n) => {
+      const [A, G, Q] = [0, 1, 2].map(() => random.normalMatrix(n, n));
+      const H = Matrix.vcat(Matrix.hcat(A, G.symmetric()), Matrix.hcat(Q.symmetric(), A.T.scale(-1)));
+      for (const M of [H, A]) {
+        const found = eigenvalues(M, { hamiltonian: true });
+        for (const z of eigenvalues(M)) assertAtMost(Math.min(...found.map((w) => cabs(csub(w, z)))), 1e-10);
+      }
+    });
   });
 
   it("is not misled by bad scaling", () => {

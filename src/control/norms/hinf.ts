@@ -29,6 +29,8 @@ export interface PeakGain {
 /** The certifying level lies this far above the peak, relatively. */
 const LEVEL_MARGIN = 1e-9;
 const MAX_LEVELS = 30;
+/** A distance from a peak that is small against the width of the sharpest resonance, as a share of it. */
+const FLANK = 1e-4;
 /** Local maxima of a sweep that are refined: at most so many, and none below this share of the highest. */
 const MAX_REFINED = 6;
 const REFINED_SHARE = 0.8;
@@ -82,7 +84,9 @@ function peakGain(
   for (let level = 0; level < MAX_LEVELS && !certified && !monitor.stopped(); level++) {
     const gamma = peak.value * (1 + LEVEL_MARGIN);
     const crossings = inBand(levelCrossings(system, gamma));
-    const next = highestPeak(response, stiff, inBand([...crossings, ...between(crossings)]), peak.value);
+    // The known peak shows as a near crossing. Close neighbours spare it a second climb from afar.
+    const flanks = stiff ? [] : [-FLANK, FLANK].map((side) => peak.x + (side * nearest) / (Ts || 1));
+    const next = highestPeak(response, stiff, inBand([...crossings, ...between(crossings), ...flanks]), peak.value);
     certified = next.value <= gamma;
     if (next.value > peak.value) peak = next;
   }

@@ -49,7 +49,7 @@ function reciprocal({ A, B, C, D }: StateSpace): StateSpace {
 }
 
 function axisFrequencies(system: StateSpace, gamma: number): number[] {
-  const spectrum = eigenvalues(hamiltonian(system, gamma));
+  const spectrum = eigenvalues(hamiltonian(system, gamma), { hamiltonian: true });
   const radius = spectrum.reduce((largest, { re, im }) => Math.max(largest, Math.abs(re), Math.abs(im)), 0);
   const nearAxis = (z: Complex): boolean => Math.abs(z.re) <= 1e-5 * z.im + 1e3 * EPSILON * radius;
   // An eigenvalue truly off the axis has a mirror image across it.
@@ -64,10 +64,18 @@ function hamiltonian(system: StateSpace, gamma: number): Matrix {
   const [B, C, D] = [system.B.scale(1 / root), system.C.scale(1 / root), system.D.scale(1 / gamma)];
   const R = lu(D.tmul(D).scale(-1).shift(1));
   const DtC = D.tmul(C);
-  const K = R.solve(DtC);
-  const F = system.A.add(B.mul(K));
-  return Matrix.blocks([
-    [F, B.mul(R.solve(B.T))],
-    [C.tmul(C).add(DtC.tmul(K)).scale(-1), F.T.scale(-1)],
-  ]);
+  // H = diag(A, −A') + left · right, whose rank is that of the inputs and outputs together.
+  const { A } = system;
+  const n = A.rows;
+  const left = Matrix.vcat(Matrix.hcat(B, Matrix.zeros(n, C.rows)), Matrix.vcat(DtC, C).T.scale(-1));
+  const right = Matrix.vcat(R.solve(Matrix.hcat(DtC, B.T)), Matrix.hcat(C, Matrix.zeros(C.rows, n)));
+  const H = left.mul(right);
+  for (let j = 0; j < n; j++) {
+    for (let i = 0; i < n; i++) {
+      const entry = A.get(i, j) + H.get(i, j);
+      H.set(i, j, entry);
+      H.set(n + j, n + i, -entry);
+    }
+  }
+  return H;
 }

@@ -28,7 +28,7 @@ export interface Kernels {
   svd(A: Handle, values: Handle, U: Handle, V: Handle): Success;
   balance(A: Handle, factors: Handle): void;
   hessenberg(A: Handle, Q: Handle): void;
-  schur(A: Handle, U: Handle, factors: Handle, values: Handle): Success;
+  schur(A: Handle, U: Handle, factors: Handle, values: Handle, mirrored: boolean): Success;
   reorderSchur(T: Handle, U: Handle, selected: Handle, values: Handle): Success;
   eigenvectors(T: Handle, U: Handle, factors: Handle, left: boolean, re: Handle, im: Handle): void;
   lyapunov(T: Handle, U: Handle, factors: Handle, Q: Handle, discrete: boolean, adjoint: boolean): Success;

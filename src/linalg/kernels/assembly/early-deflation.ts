@@ -21,14 +21,14 @@ const PRODUCTIVE = 0.2;
 const MAX_MISSES = 3;
 
 /** The same as `francis` on the whole of H, and faster if H is large. */
-export function reduceHessenberg(H: Mat, U: Mat): bool {
+export function reduceHessenberg(H: Mat, U: Mat, mirrored: bool): bool {
   const small = wanted(U) ? SMALL_BLOCK_WITH_FORM : SMALL_BLOCK;
-  if (H.rows <= SMALL_MATRIX) return francis(H, U, 0, H.rows - 1);
+  if (H.rows <= SMALL_MATRIX) return francis(H, U, 0, H.rows - 1, mirrored);
   for (let last = H.rows - 1, stalled = 0; last >= 0;) {
     const first = findSplit(H, 0, last, true);
     const order = last - first + 1;
     if (order <= small || stalled >= STALL) {
-      if (!francis(H, U, first, last)) return false;
+      if (!francis(H, U, first, last, false)) return false;
       last = first - 1;
       stalled = 0;
       continue;
@@ -49,7 +49,7 @@ function round(H: Mat, U: Mat, first: i32, last: i32): i32 {
   const T = cloned(H.block(top, top, width, width));
   const V = Mat.allocate(width, width);
   V.setIdentity();
-  if (!francis(T, V, 0, width - 1)) return 0;
+  if (!francis(T, V, 0, width - 1, false)) return 0;
 
   const kept = deflate(T, V, H.get(top, top - 1));
   const shifts = pairShifts(T, kept, width / 3);

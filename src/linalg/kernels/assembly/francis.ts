@@ -4,11 +4,12 @@ import { introduceBulge, pushBulge, reflectThreeColumns, reflectThreeRows } from
 import { Mat, Vec, mark, release, wanted } from "./memory";
 import { makeRotation } from "./rotations";
 import { EPSILON } from "./scalar";
-import { rotatePlane, standardizeBlock } from "./schur-blocks";
+import { blockSizeFrom, imaginaryPart, rotatePlane, standardizeBlock } from "./schur-blocks";
 
 const SWEEPS_PER_ROW = 30;
 /** After this many sweeps without a deflation comes an exceptional shift. */
 const STALL = 10;
+const IMAGE_SWEEPS = 2;
 export const NEGLIGIBLE = 1e-290;
 
 const reflector = changetype<Vec>(memory.data(32, 16));
@@ -39,12 +40,18 @@ export function findSplit(H: Mat, top: i32, last: i32, strict: bool): i32 {
   return top;
 }
 
-/** Reduces rows and columns `top` to `last`. Returns false if it fails to converge. */
-export function francis(H: Mat, U: Mat, top: i32, last: i32): bool {
+/**
+ * Reduces rows and columns `top` to `last`. Returns false if it fails to converge.
+ * If the spectrum is `mirrored` in the imaginary axis, each pair found gives an almost exact shift for its image.
+ */
+export function francis(H: Mat, U: Mat, top: i32, last: i32, mirrored: bool): bool {
   const start = mark();
   const limit = SWEEPS_PER_ROW * max(10, last - top + 1);
   const active = H.corner(0, 0);
   let sweeps = 0;
+  // The image that is still to be found, if imageIm is not zero.
+  let imageRe = 0.0;
+  let imageIm = 0.0;
   while (last >= top && sweeps <= limit) {
     const first = findSplit(H, top, last, sweeps < 3 * STALL);
     const offset = wanted(U) ? 0 : first;
@@ -55,10 +62,18 @@ export function francis(H: Mat, U: Mat, top: i32, last: i32): bool {
     }
     if (last - first < 2) {
       if (first < last) standardizeBlock(active, U, first - offset);
+      if (mirrored) {
+        const re = H.get(last, last);
+        const im = blockSizeFrom(H, first) === 2 ? imaginaryPart(H, first) : 0;
+        const found = abs(re - imageRe) + abs(im - imageIm) < 1e-6 * im;
+        imageRe = -re;
+        imageIm = found ? 0 : im;
+      }
       last = first - 1;
       sweeps = 0;
     } else {
-      introduceShifts(H, first, last, ++sweeps);
+      if (++sweeps <= IMAGE_SWEEPS && imageIm > 0) introduceBulge(reflector, H, first, imageRe, imageRe, imageIm);
+      else introduceShifts(H, first, last, sweeps);
       chaseBulge(active, U, first - offset, last - offset);
     }
   }

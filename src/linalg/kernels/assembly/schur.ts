@@ -10,9 +10,9 @@ import { copy } from "./vector";
 /**
  * Replaces A by T in A = D U T U' D⁻¹, and writes the eigenvalues as two columns (re, im).
  * Without `factors`, the diagonal of D, there is no balancing. Without U only the eigenvalues are of use.
- * Returns false if it fails to converge.
+ * `mirrored` is a hint for `francis`. Returns false if it fails to converge.
  */
-export function schur(A: Mat, U: Mat, factors: Mat, values: Mat): bool {
+export function schur(A: Mat, U: Mat, factors: Mat, values: Mat, mirrored: bool): bool {
   const start = mark();
   const n = A.rows;
   const order = Vec.allocate(n);
@@ -30,7 +30,7 @@ export function schur(A: Mat, U: Mat, factors: Mat, values: Mat): bool {
   const Q = wanted(U) ? U.block(first, first, core.rows, core.rows) : absent();
   const size = normalize(core);
   hessenberg(core, Q);
-  const converged = reduceHessenberg(core, Q);
+  const converged = reduceHessenberg(core, Q, mirrored);
   scaleMatrix(core, size);
   readEigenvalues(A, values);
 
