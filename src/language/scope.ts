@@ -34,6 +34,10 @@ export interface Scope {
   child(locals: ReadonlyMap<string, Value>): Scope;
   /** The same scope with another monitor. */
   monitored(monitor: Monitor): Scope;
+  /** A scope for values whose plots nobody will see. */
+  withoutPlots(): Scope;
+  /** A scope without the local names. */
+  topLevel(): Scope;
   /** A scope in which these definitions are replaced, and all that depends on them is evaluated again. */
   overriding(definitions: ReadonlyMap<string, Value>): Scope;
 }

@@ -1,10 +1,12 @@
 /** Recomputes everything that is claimed of a controller, from the controller alone and with no solver's code. */
-import type { Complex } from "../../linalg/complex";
+import { type Complex, ComplexMatrix } from "../../linalg/complex";
 import { eigenvalues } from "../../linalg/eigen";
 import { attempt } from "../../linalg/errors";
 import { LyapunovSolver } from "../../linalg/lyapunov";
 import { Matrix } from "../../linalg/matrix";
 import { hinfNorm } from "../norms/hinf";
+import { pseudospectralExtent } from "../robustness/criss-cross";
+import { frameOf } from "../robustness/frame";
 import { closeLoop } from "../systems/closed-loop";
 import { dampingOf, isStable, spectralAbscissa, spectralRadius } from "../systems/stability";
 import { asPlant, performanceChannel } from "../systems/state-space";
@@ -104,8 +106,14 @@ function measure(goal: Goal, plant: Plant, controller: Controller): Measurement 
       return { value: -Math.min(1, ...eigenvalues(loopMatrix()).map((pole) => dampingOf(pole, Ts).ratio)) };
     case "controller-abscissa":
       return { value: boundOf(eigenvalues(controller.A), Ts) };
-    default:
-      throw new TypeError(`The goal ${goal.kind} has no certificate.`);
+    case "pseudospectral-abscissa":
+      return { value: pseudospectralExtent(new ComplexMatrix(loopMatrix()), goal.epsilon, frameOf(Ts)).value };
+    case "stability-radius": {
+      // The solvers use level sets of σ_min; this is the reciprocal of the resolvent's H∞ norm.
+      const A = loopMatrix();
+      const I = Matrix.identity(A.rows);
+      return { value: -1 / hinfNorm({ A, B: I, C: I, D: I.scale(0), Ts }).gain };
+    }
   }
 }
 

@@ -58,10 +58,14 @@ export interface Arguments {
   guard<T>(compute: () => T, name?: string): T | undefined;
 }
 
+export type Worse = "larger" | "smaller";
+
 /** One entry of the table that feeds evaluation, completion, hover and the reference page. */
 export interface Builtin extends Signature {
   /** Whether `call` can do with an argument of which only the shape is known. */
   readonly acceptsUnknown?: boolean;
+  /** Which way the result, or each of its fields, is bad news. A search over uncertain parameters looks that way. */
+  readonly worse?: Worse | Readonly<Record<string, Worse>>;
   /** Whether the call is too slow to make while the user types. */
   readonly costly?: boolean | ((args: Arguments) => boolean);
   /**

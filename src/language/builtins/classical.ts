@@ -18,8 +18,7 @@ import { loopView } from "../views/loop";
 import { short } from "../views/spectrum";
 import { BoundArguments } from "../arguments";
 import type { Arguments, Builtin, Parameter } from "./builtin";
-import { complexColumn } from "./spectra";
-import { cubicInStates } from "./support";
+import { complexColumn, cubicInStates } from "./support";
 
 const SYSTEM: Parameter = { name: "G", doc: "A system." };
 const LOOP: Parameter = {

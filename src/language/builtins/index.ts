@@ -15,6 +15,12 @@ import { matrixEquationBuiltins } from "./matrix-equations";
 import { normBuiltins } from "./norms";
 import { rearrangementBuiltins } from "./rearrangement";
 import { summaryBuiltins } from "./summaries";
+import { robustnessBuiltins } from "./robustness";
+import { muBuiltins } from "./robustness-mu";
+import { nonlinearBuiltins } from "./robustness-nonlinear";
+import { loopRobustnessBuiltins } from "./robustness-report";
+import { structuredBuiltins } from "./robustness-structured";
+import { uncertainBuiltins } from "./robustness-uncertain";
 import { spectrumBuiltins } from "./spectra";
 import { systemBuiltins } from "./systems";
 
@@ -27,6 +33,12 @@ export const BUILTIN_GROUPS: readonly { readonly title: string; readonly builtin
   { title: "Files", builtins: loadBuiltins },
   { title: "Norms and spectra", builtins: normBuiltins },
   { title: "Norms and spectra", builtins: spectrumBuiltins },
+  { title: "Robustness", builtins: loopRobustnessBuiltins },
+  { title: "Robustness", builtins: robustnessBuiltins },
+  { title: "Robustness", builtins: structuredBuiltins },
+  { title: "Robustness", builtins: muBuiltins },
+  { title: "Robustness", builtins: nonlinearBuiltins },
+  { title: "Robustness", builtins: uncertainBuiltins },
   { title: "Robustness", builtins: commonLyapunovBuiltins },
   { title: "Matrix equations", builtins: matrixEquationBuiltins },
   { title: "Matrix equations", builtins: lowRankBuiltins },

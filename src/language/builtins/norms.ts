@@ -8,7 +8,7 @@ import { systemFrom } from "../systems";
 import { numberValue, type Shape, type Value, withFindings } from "../values";
 import { gainPlot, peakMark, singularValueSeries } from "../views/frequency";
 import type { Arguments, Builtin, Parameter } from "./builtin";
-import { implicitArgument, largeArgument } from "./large-arguments";
+import { implicitArgument, largeForNorm } from "./large-arguments";
 import { largeH2Value, largePeakValue } from "./large-norms";
 import { NUMBER_SHAPE } from "./support";
 
@@ -66,7 +66,7 @@ function readMethod(args: Arguments): string {
 function hinfValue(args: Arguments): Value {
   const name = readMethod(args);
   const method = LARGE_HINF_METHODS.find((known) => known === name);
-  const large = method ? implicitArgument(args, "P") : name === "auto" ? largeArgument(args, "P") : undefined;
+  const large = method ? implicitArgument(args, "P") : name === "auto" ? largeForNorm(args, "P") : undefined;
   if (!large || large.states * large.inputs * large.outputs === 0) return peakValue(args, hinfNorm, NOT_STABLE);
   return largePeakValue(
     large,
@@ -77,7 +77,7 @@ function hinfValue(args: Arguments): Value {
 }
 
 function linfValue(args: Arguments): Value {
-  const large = largeArgument(args, "P");
+  const large = largeForNorm(args, "P");
   if (!large || large.inputs * large.outputs === 0) return peakValue(args, linfNorm, ON_BOUNDARY);
   return largePeakValue(
     large,
@@ -88,13 +88,14 @@ function linfValue(args: Arguments): Value {
 }
 
 function h2Value(args: Arguments): Value {
-  const large = largeArgument(args, "P");
+  const large = largeForNorm(args, "P");
   return large ? largeH2Value(large, args.scope) : numberValue(h2Norm(args.plant("P")));
 }
 
 export const normBuiltins: readonly Builtin[] = [
   {
     name: "hinfnorm",
+    worse: "larger",
     doc: "The H∞ norm: the peak gain over frequency, or inf if the system is not stable. Its field `frequency` is the peak's, in rad/s.",
     parameters: [SYSTEM, BAND, METHOD],
     costly,
@@ -103,6 +104,7 @@ export const normBuiltins: readonly Builtin[] = [
   },
   {
     name: "linfnorm",
+    worse: "larger",
     doc: "The L∞ norm: the peak gain over frequency, stable or not. It is inf only for a pole on the stability boundary.",
     parameters: [SYSTEM, BAND],
     costly,
@@ -111,6 +113,7 @@ export const normBuiltins: readonly Builtin[] = [
   },
   {
     name: "h2norm",
+    worse: "larger",
     doc: "The H2 norm: the RMS of the output under unit white noise. It is inf if the system is not stable or, in continuous time, if D is not zero.",
     parameters: [SYSTEM],
     costly,

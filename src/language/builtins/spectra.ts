@@ -3,22 +3,17 @@ import { type Complex, ComplexMatrix } from "../../linalg/complex";
 import { complexEigenvalues } from "../../linalg/complex-eigen";
 import { eigenvalues } from "../../linalg/eigen";
 import { hermitianEigenvalues } from "../../linalg/hermitian-eigen";
-import { Matrix } from "../../linalg/matrix";
 import { symmetricEigenvalues } from "../../linalg/symmetric-eigen";
 import { orderFrom } from "../convert";
 import { shapeOf } from "../shapes";
 import { isSystemLike, systemFrom } from "../systems";
-import { complexValue, numberValue, type Value } from "../values";
+import { numberValue } from "../values";
 import type { Arguments, Builtin } from "./builtin";
 import { outermostPole, requireAllEigenvalues } from "./large-spectrum";
-import { matrixShape, NUMBER_SHAPE } from "./support";
+import { nonlinearOf, rootsValue } from "./robustness-nonlinear";
+import { complexColumn, matrixShape, NUMBER_SHAPE } from "./support";
 
 const A = { name: "A", doc: "A square matrix, or a system for its poles." };
-
-export function complexColumn(values: readonly Complex[]): Value {
-  const part = (key: keyof Complex): Matrix => Matrix.column(values.map((z) => z[key]));
-  return complexValue(new ComplexMatrix(part("re"), part("im")));
-}
 
 function orderOf(args: Arguments): number | undefined {
   const value = args.value("A");
@@ -45,6 +40,7 @@ function measure(name: string, doc: string, of: (values: Complex[]) => number, T
     name,
     doc,
     parameters: [A],
+    worse: "larger",
     costly,
     shape: (args) => (orderOf(args), NUMBER_SHAPE),
     call: (args) => (orderOf(args), outermostPole(args, of, Ts) ?? numberValue(of(spectrum(args)))),
@@ -64,15 +60,25 @@ const eig: Builtin = {
   call: (args) => complexColumn(spectrum(args).sort((a, b) => a.re - b.re || a.im - b.im)),
 };
 
+const abscissa = measure(
+  "spectral_abscissa",
+  "The largest real part of an eigenvalue, or of a root of a delay or polynomial system. In continuous time, below 0 is stable.",
+  spectralAbscissa,
+  0,
+);
+
 export const spectrumBuiltins: Builtin[] = [
   eig,
   { ...eig, name: "pole", doc: "The poles of a system: another name for `eig`." },
-  measure(
-    "spectral_abscissa",
-    "The largest real part of an eigenvalue. In continuous time, below 0 is stable.",
-    spectralAbscissa,
-    0,
-  ),
+  {
+    ...abscissa,
+    costly: (args) => nonlinearOf(args.value("A")) !== undefined || costly(args),
+    shape: (args) => (nonlinearOf(args.value("A")) ? NUMBER_SHAPE : abscissa.shape?.(args)),
+    call(args) {
+      const F = nonlinearOf(args.value("A"));
+      return F ? rootsValue(F, 6, args, spectralAbscissa) : abscissa.call(args);
+    },
+  },
   measure(
     "spectral_radius",
     "The largest modulus of an eigenvalue. In discrete time, below 1 is stable.",

@@ -1,13 +1,19 @@
 /** What the definitions of many built-in functions have in common. */
+import { type Complex, ComplexMatrix } from "../../linalg/complex";
 import { InputError } from "../../linalg/errors";
-import type { Matrix } from "../../linalg/matrix";
+import { Matrix } from "../../linalg/matrix";
 import { orderFrom } from "../convert";
 import { isKnown, isNumeric, type Numeric, type Size, sizeOf } from "../shapes";
 import { isSystemLike, systemFrom } from "../systems";
-import { type Shape, Unavailable } from "../values";
+import { complexValue, type Shape, Unavailable, type Value } from "../values";
 import type { Arguments } from "./builtin";
 
 export const NUMBER_SHAPE: Shape = { kind: "matrix", rows: 1, cols: 1 };
+
+export function complexColumn(values: readonly Complex[]): Value {
+  const part = (key: keyof Complex): Matrix => Matrix.column(values.map((z) => z[key]));
+  return complexValue(new ComplexMatrix(part("re"), part("im")));
+}
 
 export function matrixShape({ rows, cols }: Size): Shape {
   return { kind: "matrix", rows, cols };

@@ -16,17 +16,17 @@ export class LocalScope implements Scope {
   readonly source: string;
   readonly mode: "check" | "run";
   readonly seed: number;
-  readonly plots: boolean;
   readonly files: Files;
 
   constructor(
     private readonly environment: Environment,
     readonly monitor: Monitor,
     private readonly locals: readonly Locals[] = [],
+    readonly plots: boolean = environment.evaluation.options.plots,
   ) {
     const { program, options } = environment.evaluation;
     this.source = program.source;
-    ({ mode: this.mode, seed: this.seed, plots: this.plots, files: this.files } = options);
+    ({ mode: this.mode, seed: this.seed, files: this.files } = options);
   }
 
   evaluate(expression: Expression): Value {
@@ -77,15 +77,23 @@ export class LocalScope implements Scope {
   }
 
   child(locals: Locals): Scope {
-    return new LocalScope(this.environment, this.monitor, [locals, ...this.locals]);
+    return new LocalScope(this.environment, this.monitor, [locals, ...this.locals], this.plots);
   }
 
   monitored(monitor: Monitor): Scope {
-    return new LocalScope(this.environment, monitor, this.locals);
+    return new LocalScope(this.environment, monitor, this.locals, this.plots);
+  }
+
+  withoutPlots(): Scope {
+    return new LocalScope(this.environment, this.monitor, this.locals, false);
+  }
+
+  topLevel(): Scope {
+    return new LocalScope(this.environment, this.monitor, [], this.plots);
   }
 
   overriding(definitions: Locals): Scope {
-    return new LocalScope(this.environment.overriding(definitions), this.monitor, this.locals);
+    return new LocalScope(this.environment.overriding(definitions), this.monitor, this.locals, this.plots);
   }
 }
 

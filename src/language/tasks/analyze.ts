@@ -3,10 +3,11 @@ import { fieldsJson, valueJson } from "../json";
 import type { AnalyzeResult } from "../result";
 import type { Scope } from "../scope";
 import { shapeOf } from "../shapes";
-import type { Block, Name } from "../syntax/tree";
+import type { Assignment, Block } from "../syntax/tree";
 import type { Value } from "../values";
 import { misplacedStatements, repeatedKey } from "./settings";
 import type { TaskKind } from "./task";
+import { withWorstCase } from "./worst-case";
 
 /** The block ends with the first of these that one of its lines ends with. */
 const ENDINGS: readonly Status[] = ["failed", "infeasible", "unbounded", "stopped"];
@@ -39,18 +40,19 @@ export const analyzeTask: TaskKind = {
 
 function* evaluateLines(block: Block, outer: Scope): Generator<[string, Value]> {
   const locals = new Map<string, Value>();
-  const names = new Map<string, Name>();
+  const lines = new Map<string, Assignment>();
   const scope = outer.child(locals);
   for (const statement of block.statements) {
     if (statement.kind !== "assignment") continue;
     const { name } = statement.name;
-    const earlier = names.get(name);
+    const earlier = lines.get(name)?.name;
     if (earlier !== undefined) {
       if (statement.value.kind !== "error") scope.report(repeatedKey(statement.name, earlier));
       continue;
     }
-    const value = scope.monitored(labelled(scope.monitor, { phase: name })).evaluate(statement.value);
-    names.set(name, statement.name);
+    const nominal = scope.monitored(labelled(scope.monitor, { phase: name })).evaluate(statement.value);
+    const value = withWorstCase(nominal, statement, [...lines.values()], outer);
+    lines.set(name, statement);
     locals.set(name, value);
     yield [name, value];
   }

@@ -6,14 +6,17 @@ import type { GoalDefinition } from "./goal";
 import { h2Goal } from "./h2";
 import { hinfGoal } from "./hinf";
 import { lqGoal } from "./lq";
+import { pseudospectralAbscissaGoal, stabilityRadiusGoal } from "./pseudospectral";
 
-const goals: { [Kind in Goal["kind"]]?: GoalDefinition<Extract<Goal, { kind: Kind }>> } = {
+const goals: { [Kind in Goal["kind"]]: GoalDefinition<Extract<Goal, { kind: Kind }>> } = {
   lq: lqGoal,
   h2: h2Goal,
   hinf: hinfGoal,
   abscissa: abscissaGoal,
   damping: dampingGoal,
   "controller-abscissa": controllerAbscissaGoal,
+  "pseudospectral-abscissa": pseudospectralAbscissaGoal,
+  "stability-radius": stabilityRadiusGoal,
 };
 
 export function definitionOf(goal: Goal): GoalDefinition<Goal> {

@@ -1,8 +1,9 @@
-import type { Channel } from "../../../control/synthesis/problem";
+import type { Channel, Goal } from "../../../control/synthesis/problem";
 import { topFrequency } from "../../../control/systems/frequency-response";
 import { hasPerformanceChannel } from "../../../control/systems/state-space";
 import { InputError } from "../../../linalg/errors";
 import type { Arguments, Parameter } from "../../builtins/builtin";
+import { EPSILON_PARAMETER, readEpsilon } from "../../builtins/robustness-arguments";
 import { BAND, readBand, signalPositions } from "../../signals";
 import type { GoalContext, GoalDefinition } from "./goal-definition";
 import { LOOP_GOALS } from "./loop-goals";
@@ -59,6 +60,15 @@ function readPlantBand(args: Arguments, context: GoalContext): [number, number] 
     "invalid-value",
     `band starts above the Nyquist frequency, ${nyquist.toPrecision(4)} rad/s. Lower it, or sample faster.`,
     "band",
+  );
+}
+
+/** The models of a large problem have no dense states. */
+function ofLoopMatrix(goal: Goal, context: GoalContext): { goal: Goal } {
+  if (context.plants().every(({ A }) => A.rows > 0)) return { goal };
+  throw new InputError(
+    "invalid-goal",
+    "This goal needs the closed-loop matrix of a plant that has states and is not large. Use hinf or abscissa.",
   );
 }
 
@@ -125,6 +135,18 @@ export const GOALS: readonly GoalDefinition[] = [
     doc: "The least damping ratio of a closed-loop pole. Maximise it, or require it to be at least a value.",
     parameters: [],
     read: () => ({ goal: { kind: "damping" } }),
+  },
+  {
+    name: "pseudospectral_abscissa",
+    doc: "The largest real part that a closed-loop pole can reach under a complex error of norm epsilon in the closed-loop matrix; in discrete time the largest modulus.",
+    parameters: [EPSILON_PARAMETER],
+    read: (args, context) => ofLoopMatrix({ kind: "pseudospectral-abscissa", epsilon: readEpsilon(args) }, context),
+  },
+  {
+    name: "stability_radius",
+    doc: "The norm of the smallest complex error in the closed-loop matrix that destabilises the loop. Maximise it, or require it to be at least a value.",
+    parameters: [],
+    read: (_, context) => ofLoopMatrix({ kind: "stability-radius" }, context),
   },
   {
     name: "stable_controller",

@@ -16,6 +16,7 @@ import { designResult } from "./report";
 import { reviewDesign } from "./review";
 import { type Solved, solveDesign } from "./solve";
 import { readSweep, type Sweep } from "./sweep";
+import { againstWorstCases, type RobustDesign } from "./uncertain";
 import { designShape, DesignValue } from "./value";
 
 interface DesignOutcome extends TaskOutcome {
@@ -46,17 +47,17 @@ export const designTask: TaskKind = {
 
     const given = controllerFor(request.controllers?.[name], plant);
     if (given) {
-      const design = verify(
-        spec.problem,
-        { status: "converged", iterations: 0, controller: given, method: "given" },
-        scope.monitor,
-      );
-      return outcomeOf(spec.problem, { design, path: [] }, scope);
+      const candidate = { status: "converged", iterations: 0, controller: given, method: "given" } as const;
+      const checked = ({ problem }: DesignSpec): Solved => ({
+        design: verify(problem, candidate, scope.monitor),
+        path: [],
+      });
+      return outcomeOf(againstWorstCases(block, spec, scope, checked), scope);
     }
     const sweep = readSweep(block, scope);
     const outcome = sweep
       ? runSweep(block, sweep, scope, context)
-      : solve(startingFrom(spec, controllerFor(request.warmStarts?.[name], plant), 0), scope, context);
+      : solve(block, startingFrom(spec, controllerFor(request.warmStarts?.[name], plant), 0), scope, context);
     if (outcome?.result.status === "failed") {
       const range = spec.settings.args.expression("plant").range;
       scope.report({ severity: "warning", code: "no-controller-found", message: outcome.result.message ?? "", range });
@@ -72,20 +73,23 @@ function startingFrom(spec: DesignSpec, initial: Controller | undefined, effort:
   return fits ? { ...spec, problem: { ...spec.problem, initial }, options: { ...spec.options, effort } } : spec;
 }
 
-function solve(spec: DesignSpec, scope: Scope, { request, checkpoint }: TaskContext): DesignOutcome {
-  const { problem } = spec;
+function solve(block: Block, spec: DesignSpec, scope: Scope, { request, checkpoint }: TaskContext): DesignOutcome {
   const options = { ...spec.options, seed: request.seed ?? spec.options.seed };
-  const handOver = (design: Design): void => checkpoint(designResult(problem, design));
-  const solved = solveDesign(problem, { ...spec, options }, scope.monitor, handOver);
-  if (scope.plots && solved.design.controller) handOver(solved.design);
-  return outcomeOf(problem, solved, scope);
+  const handOver = (problem: DesignProblem, design: Design): void => checkpoint(designResult(problem, design));
+  const solved = againstWorstCases(block, { ...spec, options }, scope, (each, monitor) =>
+    solveDesign(each.problem, each, monitor, (design) => handOver(each.problem, design)),
+  );
+  if (scope.plots && solved.design.controller) handOver(solved.problem, solved.design);
+  return outcomeOf(solved, scope);
 }
 
-function outcomeOf(problem: DesignProblem, { design, path }: Solved, scope: Scope): DesignOutcome {
+function outcomeOf({ problem, design, path, view }: RobustDesign, scope: Scope): DesignOutcome {
   const result = {
     ...designResult(problem, design),
     ...(scope.plots && designView(denseProblem(problem), design, path)),
   };
+  if (view?.notes) result.notes = [...(result.notes ?? []), ...view.notes];
+  if (view?.tables?.length) result.tables = [...view.tables, ...(result.tables ?? [])];
   if (!design.controller || !design.certificate?.valid) return { result };
   return { result, value: { kind: "object", object: new DesignValue(problem, design.controller, design) } };
 }
@@ -127,6 +131,7 @@ function runSweep(
     const watched = varied.monitored(labelled(scope.monitor, { phase: `${parameter} = ${value}` }));
     const start = performance.now();
     const outcome = solve(
+      block,
       startingFrom(spec, usable, spec.options.effort),
       watched,
       points.length > 0 ? { ...context, checkpoint: () => undefined } : context,

@@ -2,7 +2,7 @@ import { isLargeProblem } from "../../../control/large/design/reduced-problem";
 import type { Design } from "../../../control/synthesis/design";
 import type { Controller, DesignProblem } from "../../../control/synthesis/problem";
 import { asWritten } from "../../../control/synthesis/design";
-import { stateAndControl } from "../../../control/synthesis/certificate";
+import { certify, stateAndControl } from "../../../control/synthesis/certificate";
 import { closeLoop, controllerMatrix } from "../../../control/systems/closed-loop";
 import { asPlant, hasPerformanceChannel } from "../../../control/systems/state-space";
 import type { Plant } from "../../../control/systems/types";
@@ -26,6 +26,13 @@ export class DesignValue implements LanguageObject {
 
   static of(value: Value): DesignValue | undefined {
     return value.kind === "object" && value.object instanceof DesignValue ? value.object : undefined;
+  }
+
+  /** The same controller on other models. */
+  on(problem: DesignProblem): DesignValue {
+    return new DesignValue(problem, this.controller, {
+      certificate: problem.large ? undefined : certify(problem, this.controller),
+    });
   }
 
   asPlant(): Plant {

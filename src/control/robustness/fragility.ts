@@ -1,0 +1,48 @@
+import { eigenvalues } from "../../linalg/eigen";
+import { attempt } from "../../linalg/errors";
+import type { Matrix } from "../../linalg/matrix";
+import { SparseMatrix } from "../../linalg/sparse/matrix";
+import { hinfNorm } from "../norms/hinf";
+import { augmentPlant, closeLoop, controllerFromMatrix, controllerMatrix } from "../systems/closed-loop";
+import { growth } from "../systems/stability";
+import { asPlant, staticGain } from "../systems/state-space";
+import type { StateSpace } from "../systems/types";
+import { frameOf } from "./frame";
+import { type SearchOptions, type StructuredExtremum, structuredStabilityRadius } from "./structured/measures";
+
+export interface Fragility extends StructuredExtremum {
+  /** Every error of a smaller norm is proved harmless, even a complex one. */
+  readonly safe: number;
+  /** How far outside the stable region the worst pole is once the error is added to the controller, computed afresh. */
+  readonly reached?: number;
+}
+
+/**
+ * How large an error Δ in the controller's matrix [Ak Bk; Ck Dk] the loop survives, in the Frobenius norm of Δ.
+ * The rank-1 flows find a real error that destabilises, and the small-gain theorem gives the other side.
+ *
+ * @param uncertain The entries that can be wrong are those that are not 0 here.
+ */
+export function gainFragility(
+  plant: StateSpace,
+  K: StateSpace,
+  uncertain: Matrix,
+  options: SearchOptions = {},
+): Fragility {
+  const { Ts } = plant;
+  const augmented = augmentPlant(asPlant(plant), K.A.rows);
+  const { B, C, D } = augmented;
+  const gain = controllerMatrix(K);
+  const seen = closeLoop({ ...augmented, B1: B, C1: C, D11: D, D12: D, D21: D }, staticGain(gain, Ts));
+  const structure = {
+    B: seen.B,
+    C: seen.C,
+    D: seen.D.maxAbs() > 0 ? seen.D : undefined,
+    pattern: SparseMatrix.fromDense(uncertain),
+    complex: false,
+  };
+  const found = structuredStabilityRadius(seen.A, structure, frameOf(Ts), options);
+  const wrong = found.delta && controllerFromMatrix(gain.add(found.delta.re.toDense()), K.A.rows, Ts);
+  const reached = wrong && (attempt(() => growth(eigenvalues(closeLoop(asPlant(plant), wrong).A), Ts)) ?? Infinity);
+  return { ...found, safe: Math.min(found.value, 1 / hinfNorm(seen, { monitor: options.monitor }).gain), reached };
+}

@@ -1,0 +1,144 @@
+/** Searches of the real ε-pseudospectrum along lines and circles (Lu and Vandereycken, SIAM J. Matrix Anal. Appl. 38, 2017). */
+import type { Complex } from "../../../linalg/complex";
+import type { Monitor } from "../../../optim/monitor";
+import { findRoot } from "../../../optim/smooth/scalar";
+import { ascendingDistinct } from "../../systems/frequency-response";
+import { intersect, type Interval } from "../intervals";
+import type { Supersets } from "./supersets";
+
+/** A point of the set, with the γ whose superset is tightest there. */
+export interface Spot {
+  readonly level: number;
+  readonly position: number;
+  readonly gamma: number;
+}
+
+/**
+ * How far beyond an answer the global test looks, relatively. Where g peaks in a kink, as for a block diagonal
+ * matrix, each superset rules out very little, and only a wider margin can be proved.
+ */
+export const MARGINS = [1e-7, 1e-4, 1e-2];
+const MAX_REDUCTIONS = 30;
+const MAX_LINE_ROUNDS = 24;
+
+/** The set is symmetric about the real axis, so all positions are those of the upper half plane. */
+export class RealPseudospectrum {
+  /** What counts as μ ≤ ε. */
+  private readonly limit: number;
+
+  constructor(
+    readonly sets: Supersets,
+    readonly epsilon: number,
+    private readonly monitor: Monitor,
+  ) {
+    this.limit = epsilon * (1 + 1e-11) + 4 * sets.noise;
+  }
+
+  /** Algorithm 1, H-search: the outermost point of the set on a ray, unless that is no higher than `floor`. */
+  outwardSearch(position: number, floor: number, gamma: number): Spot | undefined {
+    const { sets, epsilon } = this;
+    const found = this.reduce(
+      (level) => sets.frame.point(level, position),
+      (at) => sets.outwardCrossings(position, at, epsilon),
+      [Infinity, floor],
+      gamma,
+    );
+    return found && { level: found.x, position, gamma: found.gamma };
+  }
+
+  /** Algorithm 3, V-reduce: the smallest part of the interval that holds all its points in the set. */
+  reduceInterval(level: number, [lower, upper]: Interval): Interval | undefined {
+    const { sets, epsilon } = this;
+    const point = (position: number): Complex => sets.frame.point(level, position);
+    const end = (from: number, to: number): number | undefined => {
+      const { mu, gamma } = sets.touching(point(from));
+      return mu <= this.limit
+        ? from
+        : this.reduce(point, (at) => sets.levelCrossings(level, at, epsilon).map(Math.abs), [from, to], gamma)?.x;
+    };
+    const top = end(upper, lower);
+    return top === undefined ? undefined : [end(lower, top) ?? top, top];
+  }
+
+  /** The intervals on a level where g ≤ ε. They are split at `tangent`, whose crossing rounding may hide. */
+  intervals(level: number, gamma: number, tangent: number = 0): Interval[] {
+    const { sets, epsilon } = this;
+    const crossings = sets.levelCrossings(level, gamma, epsilon).map(Math.abs);
+    const breaks = ascendingDistinct([0, tangent, ...crossings, ...(sets.frame.discrete ? [Math.PI] : [])]);
+    return breaks
+      .slice(1)
+      .map((upper, k): Interval => [breaks[k], upper])
+      .filter(
+        ([lower, upper]) =>
+          upper - lower > 1e-11 * upper && sets.g(sets.frame.point(level, (lower + upper) / 2), gamma) <= epsilon,
+      );
+  }
+
+  /** The positions where a level meets the real axis. μ jumps there, so the set may have bare segments on it. */
+  axisPositions(): number[] {
+    return this.sets.frame.discrete ? [0, Math.PI] : [0];
+  }
+
+  /**
+   * A point of the set on this level, "free" if there is none, or "unknown" if a limit ended the test. The intervals
+   * of one superset are cut by the superset that touches at the middle of the longest, until none is left.
+   */
+  lineTest(level: number, gamma: number): Spot | "free" | "unknown" {
+    const { sets, epsilon } = this;
+    const onAxis = this.axisPositions().find((position) => sets.g(sets.frame.point(level, position), 1) <= epsilon);
+    if (onAxis !== undefined) return { level, position: onAxis, gamma };
+    if (sets.A.cols === 1) return "free";
+
+    let remaining = this.intervals(level, gamma);
+    const rounds = MAX_LINE_ROUNDS + 2 * remaining.length;
+    for (let round = 0; round < rounds && remaining.length > 0 && !this.monitor.stopped(); round++) {
+      const [lower, upper] = remaining.reduce((a, b) => (b[1] - b[0] > a[1] - a[0] ? b : a));
+      const position = (lower + upper) / 2;
+      const touching = sets.touching(sets.frame.point(level, position), gamma);
+      if (touching.mu <= epsilon) return { level, position, gamma: touching.gamma };
+      remaining = intersect(remaining, this.intervals(level, touching.gamma, position)).filter(
+        ([from, to]) => to - from > 1e-9 * to + sets.noise,
+      );
+    }
+    return remaining.length === 0 ? "free" : "unknown";
+  }
+
+  /** Monotonic reduction: the first point of the set between `from` and `to`, approached through touching supersets. */
+  private reduce(
+    point: (x: number) => Complex,
+    crossings: (gamma: number) => number[],
+    [from, to]: Interval,
+    gamma: number,
+  ): { x: number; gamma: number } | undefined {
+    const sign = Math.sign(to - from);
+    let x = from;
+    for (let step = 0; step < MAX_REDUCTIONS && !this.monitor.stopped(); step++) {
+      const ahead = crossings(gamma)
+        .filter((root) => sign * (root - x) > -1e-9 * Math.abs(root) && sign * (to - root) > 0)
+        .sort((a, b) => sign * (a - b));
+      const root = this.firstRoot((at) => this.sets.g(point(at), gamma) - this.epsilon, ahead);
+      if (root === undefined) return undefined;
+      const touching = this.sets.touching(point(root), gamma);
+      const stalled = sign * (root - x) <= 0;
+      if (touching.mu <= this.limit || (stalled && touching.mu <= this.limit * (1 + 1e-8)))
+        return { x: root, gamma: touching.gamma };
+      if (stalled) return undefined;
+      [x, gamma] = [root, touching.gamma];
+    }
+    return undefined;
+  }
+
+  /** The first candidate at which g = ε, refined if it needs to be. Others belong to other singular values of G. */
+  private firstRoot(excess: (x: number) => number, candidates: readonly number[]): number | undefined {
+    for (const x of candidates) {
+      const error = excess(x);
+      if (Math.abs(error) <= (this.limit - this.epsilon) / 4) return x;
+      if (Math.abs(error) > 1e-3 * this.epsilon + 1e3 * this.sets.noise) continue;
+      for (const reach of [1e-9, 1e-6, 1e-3].map((share) => share * (Math.abs(x) + this.epsilon))) {
+        const across = [x - reach, x + reach].find((other) => excess(other) * error < 0);
+        if (across !== undefined) return findRoot(excess, across, x, 1e-14);
+      }
+    }
+    return undefined;
+  }
+}

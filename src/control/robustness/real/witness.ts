@@ -1,0 +1,81 @@
+import type { Complex } from "../../../linalg/complex";
+import { Matrix } from "../../../linalg/matrix";
+import { Random } from "../../../linalg/random";
+import { norm2, pinv, svd } from "../../../linalg/svd";
+import type { Supersets } from "./supersets";
+
+/** The real perturbation E = left · right', of rank at most 2. `right` has orthonormal columns. */
+export interface LowRank {
+  readonly left: Matrix;
+  readonly right: Matrix;
+}
+
+/** Singular values this near to g, relatively, count as equal to it. */
+const CLUSTER = 1e-5;
+const MAX_NEWTON_STEPS = 40;
+
+/**
+ * A real perturbation of norm μ(z) that makes z an eigenvalue (Qiu et al., Automatica 31, 1995).
+ *
+ * Any right singular vector (v₁; v₂) of G with G v = g (u₁; u₂) gives E = −g [u₁ u₂] [v₁ v₂]⁺, and ‖E‖ = g if the two
+ * pairs have the same Gram matrix. That holds at the peak in γ if g is simple. Where it is not, as for normal or block
+ * diagonal matrices, Newton's method finds the combination of singular vectors for which it does.
+ */
+export function realWitness(sets: Supersets, z: Complex, gamma: number): LowRank {
+  const { A } = sets;
+  if (z.im === 0) {
+    const v = svd(A.shift(-z.re)).V.block(0, A.cols - 1, A.cols, 1);
+    return { left: A.shift(-z.re).mul(v).scale(-1), right: v };
+  }
+  const G = sets.G(z, gamma);
+  const { S, V } = svd(G);
+  const g = S[S.length - 2];
+  const cluster = Array.from(S.keys()).filter((k) => Math.abs(S[k] - g) <= CLUSTER * g + 10 * sets.noise);
+  const basis = V.select(undefined, cluster);
+  const vectors = [V.select(undefined, [S.length - 2])];
+  if (cluster.length > 1 && g > 0) {
+    const random = new Random(1);
+    const forms = gramDifferences(G.mul(basis).scale(1 / g), basis);
+    for (let start = 0; start < 6; start++)
+      vectors.push(basis.mul(commonZero(forms, random.normalMatrix(cluster.length, 1))));
+  }
+  return vectors
+    .map((v) => mapping(halves(v), halves(G.mul(v)).scale(-1)))
+    .reduce((a, b) => (norm2(b.left) < norm2(a.left) ? b : a));
+}
+
+/** The two halves of a vector, side by side. */
+export function halves(v: Matrix): Matrix {
+  return new Matrix(v.rows / 2, 2, v.data);
+}
+
+/** The least E with E X = Y. */
+function mapping(X: Matrix, Y: Matrix): LowRank {
+  const { U, S, V } = svd(X);
+  return { left: Y.mul(V).map((entry, _, j) => (S[j] > 1e-12 * S[0] ? entry / S[j] : 0)), right: U };
+}
+
+/** The quadratic forms u₁'u₁ − v₁'v₁ and u₁'u₂ − v₁'v₂ in the coefficients of a combination of the columns. */
+function gramDifferences(U: Matrix, V: Matrix): Matrix[] {
+  const half = (M: Matrix, k: number): Matrix => M.block((k * M.rows) / 2, 0, M.rows / 2, M.cols);
+  return [0, 1].map((k) =>
+    half(U, 0)
+      .tmul(half(U, k))
+      .sub(half(V, 0).tmul(half(V, k)))
+      .symmetric(),
+  );
+}
+
+/** A unit vector at which the quadratic forms vanish, if Gauss-Newton steps on the sphere find one. */
+function commonZero(forms: readonly Matrix[], start: Matrix): Matrix {
+  let c = start.scale(1 / start.norm());
+  for (let step = 0; step < MAX_NEWTON_STEPS; step++) {
+    const active = forms.filter((Q) => Q.norm() > 1e-7);
+    if (active.length === 0) break;
+    const values = active.map((Q) => c.dot(Q.mul(c)));
+    const jacobian = Matrix.vcat(...active.map((Q, k) => Q.mul(c).add(c, -values[k]).scale(2).T));
+    c = c.sub(pinv(jacobian).mul(Matrix.column(values)));
+    c = c.scale(1 / c.norm());
+  }
+  return c;
+}

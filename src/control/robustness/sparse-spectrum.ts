@@ -1,0 +1,115 @@
+/** The few eigenvalues and singular values of a large sparse matrix that the robustness measures need. */
+import { cabs, type Complex, type ComplexMatrix } from "../../linalg/complex";
+import { eigenvalues } from "../../linalg/eigen";
+import { attempt } from "../../linalg/errors";
+import { EPSILON, type Matrix } from "../../linalg/matrix";
+import { arnoldi, complexified } from "../../linalg/sparse/arnoldi";
+import { irreducibleBlocks } from "../../linalg/sparse/components";
+import { SparsePencil } from "../../linalg/sparse/lu";
+import { SparseMatrix } from "../../linalg/sparse/matrix";
+import type { Monitor } from "../../optim/monitor";
+import { LARGE_STATES } from "../large/descriptor";
+import { implicitSystem } from "../large/implicit-system";
+import { outerPoles } from "../large/poles";
+import { type Frame, outermostFirst } from "./frame";
+import type { SingularTriplet } from "./pseudospectrum";
+
+export interface Factored {
+  solve(B: ComplexMatrix): ComplexMatrix;
+  solveAdjoint(B: ComplexMatrix): ComplexMatrix;
+}
+
+export function times(M: Matrix | SparseMatrix, X: ComplexMatrix): ComplexMatrix {
+  return complexified((part) => M.mul(part))(X);
+}
+
+export function adjointTimes(M: Matrix | SparseMatrix, X: ComplexMatrix): ComplexMatrix {
+  return complexified((part) => M.tmul(part))(X);
+}
+
+export function unit(x: ComplexMatrix): ComplexMatrix {
+  return x.scale(1 / x.norm());
+}
+
+/** Factors one sparse matrix after another, keeping the order and the pivots while the pattern stays the same. */
+export class SparseFactorizer {
+  private last?: SparsePencil;
+
+  /** Of re + i · im. An exactly singular matrix is moved by a rounding error, so that inverse iteration can use it. */
+  factor(re: SparseMatrix, im: SparseMatrix = SparseMatrix.zeros(re.rows)): Factored {
+    const factor = (real: SparseMatrix): Factored => {
+      this.last = new SparsePencil(real.scale(-1), im, this.last);
+      if (im.nnz > 0) return this.last.factorComplex({ re: 0, im: 1 });
+      const factors = this.last.factor(0);
+      return {
+        solve: complexified((X) => factors.solve(X)),
+        solveAdjoint: complexified((X) => factors.solveTransposed(X)),
+      };
+    };
+    return (
+      attempt(() => factor(re)) ??
+      factor(re.add(SparseMatrix.identity(re.rows), 8 * EPSILON * (re.maxAbs() + im.maxAbs() || 1)))
+    );
+  }
+}
+
+/** The smallest singular triplets of a factored matrix, smallest first, by Lanczos on (M*M)⁻¹. */
+export function smallestTriplets(M: Factored, n: number, count: number, start?: ComplexMatrix): SingularTriplet[] {
+  return arnoldi((x) => M.solve(M.solveAdjoint(x)), n, { count, start, tolerance: 1e-10, maxRestarts: 20 })
+    .slice(0, count)
+    .map((pair) => {
+      const v = pair.vector();
+      const u = M.solveAdjoint(v);
+      return { sigma: 1 / u.norm(), u: unit(u), v };
+    });
+}
+
+/**
+ * Up to `count` of the outermost eigenvalues in the upper half plane. The small blocks of the block triangular form
+ * are solved exactly. A large one is searched by the Arnoldi method, with shifts along the boundary if it needs them.
+ */
+export function leadingEigenvalues(A: SparseMatrix, frame: Frame, count: number, monitor: Monitor): Complex[] {
+  const values = irreducibleBlocks(A).flatMap((indices) => {
+    if (indices.length === 1) return [{ re: A.get(indices[0], indices[0]), im: 0 }];
+    const block = A.select(indices, indices);
+    return indices.length <= LARGE_STATES ? eigenvalues(block.toDense()) : searchBlock(block, frame, count, monitor);
+  });
+  return outermostFirst(
+    values.filter(({ im }) => im >= 0),
+    frame,
+  ).slice(0, count);
+}
+
+function searchBlock(A: SparseMatrix, frame: Frame, count: number, monitor: Monitor): Complex[] {
+  const options = {
+    count: count + 1,
+    score: frame.level,
+    basisSize: 40,
+    maxRestarts: 15,
+    tolerance: 1e-10,
+    stopped: () => monitor.stopped(),
+  };
+  const pairs = arnoldi((x) => times(A, x), A.rows, options).slice(0, options.count);
+  if (pairs.every(({ converged }) => converged)) return pairs.map(({ value }) => value);
+  const O = SparseMatrix.zeros;
+  const system = {
+    E: SparseMatrix.identity(A.rows),
+    A,
+    B: O(A.rows, 0),
+    C: O(0, A.rows),
+    D: O(0, 0),
+    Ts: frame.discrete ? 1 : 0,
+  };
+  return outerPoles(implicitSystem(system), monitor).poles;
+}
+
+/** The smallest singular triplet of A − zI. At an eigenvalue, u and v are its left and right eigenvectors. */
+export function tripletAt(A: SparseMatrix, z: Complex, factorizer: SparseFactorizer): SingularTriplet {
+  const I = SparseMatrix.identity(A.rows);
+  return smallestTriplets(factorizer.factor(A.add(I, -z.re), I.scale(-z.im)), A.rows, 1)[0];
+}
+
+/** ‖M x − z x‖ for a unit x, relative to `size`. */
+export function eigenResidual(Mx: ComplexMatrix, x: ComplexMatrix, z: Complex, size: number): number {
+  return Mx.sub(x.scale(z)).norm() / (x.norm() * (size + cabs(z) || 1));
+}
