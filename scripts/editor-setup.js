@@ -18,7 +18,11 @@ function pack() {
   const vsix = join(root, "test-output", "sof-studio.vsix");
   mkdirSync(join(root, "test-output"), { recursive: true });
   run(process.execPath, ["esbuild.js"]);
-  execFileSync(process.execPath, [require.resolve("@vscode/vsce/vsce"), "package", "--out", vsix], { cwd: root });
+  execFileSync(
+    process.execPath,
+    [require.resolve("@vscode/vsce/vsce"), "package", "--no-rewrite-relative-links", "--out", vsix],
+    { cwd: root },
+  );
   return vsix;
 }
 

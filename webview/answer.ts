@@ -54,15 +54,16 @@ export function certificateCard(result: TaskResult): Child {
       [],
       poles.map(([re, im]) => [formatComplex(re, im, 6)]),
     );
-  const figures = fieldsView({
-    [result.goal ?? "Objective"]: objective,
-    "Peak frequency (rad/s)": frequency,
-    "Spectral abscissa": abscissa,
-    "Spectral radius": radius,
-    "Lyapunov residual": residual === undefined ? undefined : formatNumber(residual, 2),
-    "Norm of the gain": gain_norm,
-  });
-  return card("Certificate", figures, folded(`${poles.length} closed-loop poles`, list), explanation);
+  const figures = [
+    [result.goal ?? "Objective", objective],
+    ["Peak frequency (rad/s)", frequency],
+    ["Spectral abscissa", abscissa],
+    ["Spectral radius", radius],
+    ["Lyapunov residual", residual === undefined ? undefined : Number(residual.toPrecision(2))],
+    ["Norm of the gain", gain_norm],
+  ] as const;
+  const rows = figures.flatMap(([name, value]) => (value === undefined ? [] : [[name, value]]));
+  return card("Certificate", grid([], rows, 8), folded(`${poles.length} closed-loop poles`, list), explanation);
 }
 
 function tile(id: string, label: string, value: string, tone: Tone | undefined, ...details: Child[]): HTMLElement {

@@ -67,7 +67,8 @@ export function historyPlot(id: string, title: string, quantity: Quantity, serie
 export function convergencePlot(legs: Leg[], quantity: Quantity, chosen: number | undefined): Plot | undefined {
   const phases = [...new Set(legs.filter((leg) => leg.start === chosen).map((leg) => leg.phase))];
   const several = legs.some((leg) => leg.start !== chosen);
-  const series = legs.map((leg) => {
+  const chosenFirst = legs.toSorted((a, b) => Number(b.start === chosen) - Number(a.start === chosen));
+  const series = chosenFirst.map((leg) => {
     if (leg.start !== chosen) return legSeries(leg, quantity, "other starts", "muted");
     const label = [several && `start ${leg.start}`, leg.phase].filter(Boolean).join(": ");
     return legSeries(leg, quantity, label || quantities[quantity], phases.indexOf(leg.phase));

@@ -11,7 +11,9 @@ const shownMatrixSide = 40;
 
 /** Columns that hold numbers are set flush right. */
 export function grid(columns: string[], rows: Cell[][], digits = 5): HTMLElement {
-  const alignment = columns.map((_, j) => (rows.some((row) => typeof row[j] === "number") ? "number" : undefined));
+  const alignment = (rows[0] ?? columns).map((_, j) =>
+    rows.some((row) => typeof row[j] === "number") ? "number" : undefined,
+  );
   const cell = (value: Cell, j: number): HTMLElement =>
     element("td", { class: alignment[j] }, typeof value === "number" ? formatCell(value, digits) : value);
   const head = columns.map((name, j) => element("th", { scope: "col", class: alignment[j] }, name));

@@ -31,7 +31,7 @@ export function fieldsView(fields: Fields): HTMLElement {
     element("span", { class: "key" }, key.replaceAll("_", " ")),
     valueView(value),
   ]);
-  return grid(["", ""], rows);
+  return grid([], rows);
 }
 
 export function rowsView(rows: Rows): HTMLElement | string {

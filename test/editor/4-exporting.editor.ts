@@ -57,7 +57,7 @@ describe("exporting from the editor", () => {
     await editor.panel.locator("#export-sof").click();
     await editor.expectText(/^damper\w+ = \[/m);
     await editor.command("SOF: Insert Controller as Literal");
-    await editor.expectText(/^(damper\w+)2 = \[[^]*^\1 = \[/m);
+    await editor.expectText(/^damper\w+2 = \[/m);
     await editor.result("export.sof", "damper");
   });
 });

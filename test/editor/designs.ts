@@ -28,7 +28,7 @@ K = [${stiffness.join("; ")}]
 I = eye(2*n)
 
 plant chain {
-  A = [zeros(n, n) eye(n); -spring*K -0.05*K]
+  A = [zeros(n, n) eye(n); -spring*K -0.1*eye(n)]
   B = I(:, n+1)
   C = I([1 n n+1 2*n], :)
   B1 = I(:, 2*n)
@@ -42,7 +42,9 @@ plant chain {
 export function slowDesign(name: string): string {
   return `design ${name} {
   plant = chain
-  order = 6
+  order = 8
+  method = "gradient-sampling"
+  initial = [0 0 0 0]
   minimize hinf
   time_limit = 600
 }

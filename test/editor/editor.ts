@@ -38,7 +38,7 @@ export class Editor {
   /** Types into the input box with this title. */
   async answer(title: string, text: string): Promise<void> {
     await this.page.locator(".quick-input-title", { hasText: title }).waitFor();
-    await this.input.fill(text);
+    await this.enter(text);
     await this.press("Enter");
   }
 
@@ -48,7 +48,7 @@ export class Editor {
     await heading.waitFor();
     await this.row("..").waitFor();
     await eventually(async () => {
-      await this.input.fill(this.path(name), { timeout: 5_000 });
+      await this.enter(this.path(name));
       await this.page.locator(".quick-input-progress.active").waitFor({ state: "hidden" });
       return (await this.input.inputValue()) === this.path(name);
     });
@@ -164,6 +164,15 @@ export class Editor {
     return this.page.locator(".quick-input-box input");
   }
 
+  /** Keystrokes would land in a file if the box lost the focus, so its value is set instead. */
+  private async enter(text: string): Promise<void> {
+    const set = (box: any, value: string) => {
+      box.value = value;
+      box.dispatchEvent(new Event("input"));
+    };
+    await this.input.filter({ visible: true }).evaluate(set, text, { timeout: 5_000 });
+  }
+
   private row(label: string | RegExp): Locator {
     return this.page
       .locator(".quick-input-list .monaco-list-row", { hasText: label })
@@ -175,7 +184,7 @@ export class Editor {
   private async quickOpen(query: string, label: string | RegExp): Promise<void> {
     await eventually(async () => {
       await this.press("F1");
-      await this.input.fill(query, { timeout: 5_000 });
+      await this.enter(query);
       await this.row(label).click({ timeout: 10_000 });
     }, 90_000);
   }
