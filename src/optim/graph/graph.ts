@@ -109,3 +109,11 @@ export function placeOf({ form, rows, offset }: Variable, i: number, j: number):
   if (form === "diagonal") return i === j ? offset + i : -1;
   return offset + i + j * rows;
 }
+
+/** Puts a value of the variable into its places in x. */
+export function writeVariable(x: Matrix, variable: Variable, value: Matrix): void {
+  value.data.forEach((entry, k) => {
+    const place = placeOf(variable, k % value.rows, Math.floor(k / value.rows));
+    if (place >= 0) x.data[place] = entry;
+  });
+}

@@ -6,6 +6,7 @@ import { absolute, lambdaMax, maximum, norm } from "./convex-operations";
 import { isScalar, type Node } from "../../../optim/graph/graph";
 import { assemble, gather, scale, sums, total } from "../../../optim/graph/linear-operations";
 import { mapEntries, multiplyEntries, raiseEntries } from "../../../optim/graph/smooth-operations";
+import { determinantOf, logDeterminantOf } from "../../../optim/graph/matrix-operations";
 import { exponential, invert, logarithm, requireSquare } from "./terms";
 
 /** A call's arguments. Those that must be constant are read through `args`. */
@@ -50,6 +51,12 @@ export const FUNCTIONS: ReadonlyMap<string, GraphFunction> = new Map(
       build: ({ node, args }) => reshape(node("X"), args.count("rows"), args.count("columns")),
     },
     inv: unary(invert),
+    det: unary((X) => determinantOf(requireSquare(X, "The argument of det"))),
+    logdet: {
+      parameters: ["X"],
+      doc: "The logarithm of the determinant of a symmetric matrix, which it keeps positive definite.",
+      build: ({ symmetric }) => logDeterminantOf(symmetric("X")),
+    },
 
     norm: { parameters: ["X", "type?"], build: normOf },
     abs: unary(absolute),

@@ -1,11 +1,12 @@
 import type { Matrix } from "../../../linalg/matrix";
 import type { Monitor, Outcome } from "../../../optim/monitor";
+import type { NsdpOptions } from "../../../optim/nsdp/problem";
 import type { Atom, MethodOptions } from "../../../optim/sdp/method";
 import type { PrimalDual } from "../../../optim/sdp/problem";
 import type { Diagnostic } from "../../diagnostic";
 import type { StandardForm } from "./standard-form";
 
-export interface SolveOptions extends MethodOptions {
+export interface SolveOptions extends MethodOptions, NsdpOptions {
   readonly seed: number;
   /** How many starting points a local method tries. */
   readonly starts?: number;

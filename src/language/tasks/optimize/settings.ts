@@ -1,4 +1,5 @@
 import { InputError } from "../../../linalg/errors";
+import { HESSIANS, REGIONS, VARIANTS } from "../../../optim/nsdp/problem";
 import type { Arguments, Parameter } from "../../builtins/builtin";
 import type { SolveOptions } from "./method";
 import { OPTIMIZE_METHODS } from "./methods";
@@ -41,6 +42,17 @@ export const KEYS: readonly Parameter[] = [
     name: "subspace",
     doc: 'How many eigenvalues `"spectral-subspace"` computes beyond the largest cluster. The default is 20.',
   },
+  {
+    name: "hessian",
+    doc: 'The quadratic term of `"sequential-sdp"` and `"filter-sdp"`. The default is `"bfgs"`.',
+    choices: HESSIANS,
+  },
+  { name: "region", doc: 'The trust region of the filter methods. The default is `"box"`.', choices: REGIONS },
+  {
+    name: "variant",
+    doc: '`"paper"` runs `"stabilized-sqsdp"` as published. The default, `"safeguarded"`, is more robust.',
+    choices: VARIANTS,
+  },
 ].map((key) => ({ ...key, optional: true }));
 
 export interface Settings extends SolveOptions {
@@ -68,6 +80,9 @@ export function settingsFrom(args: Arguments): Settings {
     starts: read("starts", count),
     step: read("predictor", (name) => (args.text(name) === "short" ? "short" : "long")),
     scaling: read("scaling", (name) => (args.text(name) === "hkm" ? "hkm" : "nt")),
+    hessian: read("hessian", (name) => HESSIANS.find((choice) => choice === args.text(name))),
+    region: read("region", (name) => REGIONS.find((choice) => choice === args.text(name))),
+    variant: read("variant", (name) => VARIANTS.find((choice) => choice === args.text(name))),
     subspace: read("subspace", count),
   };
 }

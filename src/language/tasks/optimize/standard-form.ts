@@ -3,7 +3,7 @@ import { DiagnosticError, errorAt } from "../../diagnostic";
 import type { Range } from "../../syntax/tree";
 import { entriesOf, vectorUnderNorm } from "./convex-operations";
 import { Expansion } from "../../../optim/graph/expansion";
-import { apply, inputsFirst, type Node, placeOf, type Variable, variableNode } from "../../../optim/graph/graph";
+import { apply, inputsFirst, type Node, type Variable, variableNode, writeVariable } from "../../../optim/graph/graph";
 import { add, broadcast, number, scale, timesIdentity } from "../../../optim/graph/linear-operations";
 import type { Constraint, Model } from "./model";
 import { raiseEntries } from "../../../optim/graph/smooth-operations";
@@ -64,16 +64,12 @@ export class StandardForm {
   }
 
   /** The `initial` values, zero where there is none, with each bound a little above what it bounds. */
-  start(): Matrix {
+  start(initial: Model["initial"] = this.model.initial): Matrix {
     const x = new Matrix(this.count, 1);
-    const write = (variable: Variable, value: Matrix): void =>
-      value.data.forEach((entry, k) => {
-        const place = placeOf(variable, k % value.rows, Math.floor(k / value.rows));
-        if (place >= 0) x.data[place] = entry;
-      });
-    this.model.initial.forEach((value, variable) => write(variable, value));
+    initial.forEach((value, variable) => writeVariable(x, variable, value));
     for (const { variable, of } of this.bounds)
-      write(
+      writeVariable(
+        x,
         variable,
         new Expansion(x).value(of).map((value) => 1 + (value + Math.abs(value) / 10 || 0)),
       );

@@ -7,6 +7,7 @@ import { vectorUnderNorm } from "./convex-operations";
 import { constant, isScalar, type Node } from "../../../optim/graph/graph";
 import { add, broadcast, number, scale, timesIdentity, total } from "../../../optim/graph/linear-operations";
 import { mapEntries, multiply, multiplyEntries, raiseEntries } from "../../../optim/graph/smooth-operations";
+import { inverseOf } from "../../../optim/graph/matrix-operations";
 
 /** A scalar times `I`, whose size the context has yet to give. */
 export interface Identity {
@@ -107,7 +108,7 @@ export function invert(node: Node): Node {
   if (isScalar(node)) return raiseEntries(node, -1);
   requireSquare(node, "A matrix that is inverted");
   if (node.kind === "constant") return node.value.isFinite() ? constant(inverse(node.value)) : node;
-  throw new InputError("unsupported-operation", "A matrix of variables cannot be inverted. Use a Schur complement.");
+  return inverseOf(node);
 }
 
 function matrixPower(base: Node, exponent: Node): Node {

@@ -1,0 +1,146 @@
+import { attempt } from "../../linalg/errors";
+import { interrupted, type Iteration, type Monitor, type Outcome, outOfIterations } from "../monitor";
+import { Point } from "./point";
+import {
+  DEFAULT_TOLERANCE,
+  type Ending,
+  type Multipliers,
+  type NsdpMethod,
+  type NsdpOptions,
+  type NsdpSolution,
+  type Residual,
+  type Start,
+} from "./problem";
+
+/** Iterates that have grown by this factor are taken to diverge. */
+const DIVERGENCE = 1e12;
+
+export interface Iterate {
+  readonly point: Point;
+  readonly multipliers: Multipliers;
+  readonly residual: Residual;
+}
+
+type Details = Pick<Iteration, "step" | "phase" | "columns">;
+
+/** Follows the iterates of a method: reports them, keeps the best, and says when the run is over. */
+export class Run {
+  readonly tolerance: number;
+  /** Steps taken so far. */
+  iterations = 0;
+  latest: Iterate;
+  private best: Iterate;
+  private diverged = false;
+
+  constructor(
+    readonly start: Point,
+    readonly options: NsdpOptions,
+    private readonly maxIterations: number,
+    readonly monitor: Monitor,
+  ) {
+    this.tolerance = options.tolerance ?? DEFAULT_TOLERANCE;
+    const multipliers = start.zeroMultipliers;
+    this.best = this.latest = { point: start, multipliers, residual: start.residual(multipliers) };
+  }
+
+  /** Notes the result of one step. Gives the ending if there is to be no further step. */
+  record(point: Point, multipliers: Multipliers, details: Details = {}): Ending | undefined {
+    const converged = this.accepts(point, multipliers);
+    const { violation, stationarity, complementarity } = this.latest.residual;
+    this.monitor.report({
+      ...details,
+      iteration: ++this.iterations,
+      objective: point.f,
+      infeasibility: violation,
+      stationarity,
+      columns: { gap: complementarity, ...details.columns },
+      point: point.x.data,
+    });
+    if (converged) return "kkt";
+    this.diverged = point.x.maxAbs() > DIVERGENCE * (1 + this.start.x.maxAbs());
+    if (this.diverged) return "stalled";
+    return this.monitor.stopped() ? "cancelled" : this.iterations >= this.maxIterations ? "limit" : undefined;
+  }
+
+  /** Whether the residual is within the tolerance. No step is counted. */
+  accepts(point: Point, multipliers: Multipliers): boolean {
+    const residual = point.residual(multipliers);
+    const [latest, best] = [(this.latest = { point, multipliers, residual }), this.best];
+    const converged = residual.total <= this.tolerance;
+    const better = this.isFeasible(best)
+      ? this.isFeasible(latest) && point.f <= best.point.f
+      : residual.violation <= best.residual.violation;
+    if (converged || (better && Number.isFinite(residual.total))) this.best = latest;
+    return converged;
+  }
+
+  /** Makes this iterate the one that the run returns. */
+  prefer(iterate: Iterate): void {
+    this.best = iterate;
+  }
+
+  solution(reason: Ending): NsdpSolution {
+    const { point, multipliers, residual } = this.best;
+    const feasible = this.isFeasible(this.best);
+    const cancelled = reason !== "kkt" && this.monitor.stopped();
+    const ending = cancelled ? "cancelled" : reason === "locally-infeasible" && feasible ? "stalled" : reason;
+    return { x: point.x, ...multipliers, f: point.f, residual, feasible, ending, ...this.outcome(ending, feasible) };
+  }
+
+  private isFeasible({ residual }: Iterate): boolean {
+    return residual.violation <= this.tolerance;
+  }
+
+  private outcome(ending: Ending, feasible: boolean): Outcome {
+    const { iterations } = this;
+    const { residual, multipliers } = this.best;
+    const [violation, total] = [residual.violation, residual.total].map((value) => value.toPrecision(2));
+    const unfinished = (message: string): Outcome => ({ status: feasible ? "stopped" : "failed", message, iterations });
+    switch (ending) {
+      case "kkt":
+        return { status: "converged", iterations };
+      case "cancelled":
+        return interrupted(iterations);
+      case "limit":
+        return outOfIterations(iterations);
+      case "approximate": {
+        const size = Math.hypot(multipliers.y.norm(), ...multipliers.Z.map((block) => block.norm())).toPrecision(2);
+        return unfinished(
+          `The answer is approximate: the constraints hold to ${violation} and the residual is ${total}, with multipliers of norm ${size}. The problem may have no strictly feasible point. A larger tolerance accepts this.`,
+        );
+      }
+      case "locally-infeasible":
+        return unfinished(
+          `The problem is locally infeasible: no small step reduces the violation of ${violation}. This does not prove that it has no solution. Try other initial values, or more starts.`,
+        );
+      case "no-interior-point":
+        return unfinished(
+          'The method needs a point at which every inequality holds strictly, and found none. Give such initial values, or use method = "auto".',
+        );
+      case "stalled":
+        return unfinished(
+          this.diverged
+            ? "The method stalled: the variables grow without limit, so the problem may be unbounded. Add a constraint that bounds them."
+            : `The method stalled with a residual of ${total}.`,
+        );
+    }
+  }
+}
+
+/** Makes a method of a loop that feeds a `Run`. A numerical breakdown ends it as stalled. */
+export function defineMethod(
+  name: string,
+  summary: string,
+  maxIterations: number,
+  iterate: (run: Run, start: Point, multipliers: Start["multipliers"]) => Ending,
+): NsdpMethod {
+  return {
+    name,
+    summary,
+    solve(problem, { x, multipliers }, options, monitor) {
+      const start = Point.start(problem, x);
+      const run = new Run(start, options, options.maxIterations ?? maxIterations, monitor);
+      return run.solution(attempt(() => iterate(run, start, multipliers)) ?? "stalled");
+    },
+  };
+}

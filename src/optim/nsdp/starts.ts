@@ -1,0 +1,51 @@
+import type { Matrix } from "../../linalg/matrix";
+import { labelled, type Monitor } from "../monitor";
+import type { NsdpMethod, NsdpOptions, NsdpProblem, NsdpSolution } from "./problem";
+
+/** Start number 0 is the user's, and the others are seeded. One of those may be missing. */
+export type StartSource = (number: number) => Matrix | undefined;
+
+export interface SearchResult extends NsdpSolution {
+  /** What did the work, where there was a choice. */
+  readonly method?: string;
+  readonly notes: readonly string[];
+}
+
+export type Search = (
+  problem: NsdpProblem,
+  starts: StartSource,
+  options: NsdpOptions & { readonly starts?: number },
+  monitor: Monitor,
+) => SearchResult;
+
+/** Runs the method from each start, and keeps the best answer. */
+export function bestOfStarts(method: NsdpMethod): Search {
+  return (problem, starts, options, monitor) => {
+    const count = options.starts ?? 1;
+    const solutions: NsdpSolution[] = [];
+    for (let start = 0; start < count && (start === 0 || !monitor.stopped()); start++) {
+      const x = starts(start);
+      if (x) solutions.push(method.solve(problem, { x }, options, count > 1 ? labelled(monitor, { start }) : monitor));
+    }
+    return { ...bestOf(solutions), notes: count > 1 ? [agreement(solutions)] : [] };
+  };
+}
+
+/** The best of some answers, with the iterations of all. An unfinished one wins only by a clearly lower objective. */
+export function bestOf<T extends NsdpSolution>(solutions: readonly T[]): T {
+  const handicapped = ({ f, ending }: T): number => (ending === "kkt" ? f : f + 1e-2 * Math.abs(f) + 1e-4);
+  const best = solutions.reduce((a, b) => {
+    if (a.feasible !== b.feasible) return a.feasible ? a : b;
+    if (!a.feasible) return b.residual.violation < 0.99 * a.residual.violation ? b : a;
+    return handicapped(b) < handicapped(a) - 1e-6 * Math.abs(a.f) ? b : a;
+  });
+  return { ...best, iterations: solutions.reduce((sum, { iterations }) => sum + iterations, 0) };
+}
+
+/** How many starts found the best value: the user's one hint of whether a better one exists. */
+export function agreement(solutions: readonly NsdpSolution[]): string {
+  const { f } = bestOf(solutions);
+  const converged = solutions.filter(({ ending }) => ending === "kkt");
+  const same = converged.filter((other) => Math.abs(other.f - f) <= 1e-5 * Math.max(1, Math.abs(f)));
+  return `Of ${solutions.length} starts, ${converged.length} converged, ${same.length} of them to this value.`;
+}
