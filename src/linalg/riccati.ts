@@ -47,27 +47,6 @@ export function care(A: Matrix, B: Matrix, Q: Matrix, R: Matrix, S: Matrix = Mat
 }
 
 /**
- * The symmetric X for which (I; X) spans the stable invariant subspace of H = [A −G; −Q −A']. It is the stabilising
- * solution of A' X + X A − X G X + Q = 0. Throws if there is none.
- */
-export function riccatiFromHamiltonian(H: Matrix): Matrix {
-  const n = H.rows / 2;
-  const states = new StateScaling(H);
-  const scaled = states.hamiltonian(H);
-  const [a, g, q] = [scaled.block(0, 0, n, n), scaled.block(0, n, n, n).scale(-1), scaled.block(n, 0, n, n).scale(-1)];
-  const X = refine(graphOf(stableSubspace(scaled)), false, (X) => {
-    const feedback = g.mul(X);
-    const [linear, quadratic] = [X.mul(a), X.mul(feedback)];
-    return {
-      residual: q.add(linear, 2).sub(quadratic).symmetric(),
-      size: q.norm() + 2 * linear.norm() + quadratic.norm(),
-      closedLoop: a.sub(feedback),
-    };
-  });
-  return states.restore(X);
-}
-
-/**
  * The stabilising solution of A' X A − X − (A' X B + S) (R + B' X B)⁻¹ (A' X B + S)' + Q = 0. Q and R are symmetric
  * and may be indefinite; A and R may be singular. Throws if there is no such solution.
  *

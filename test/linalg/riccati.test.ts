@@ -5,7 +5,7 @@ import { solve } from "../../src/linalg/lu";
 import { Matrix } from "../../src/linalg/matrix";
 import { qr } from "../../src/linalg/qr";
 import { Random } from "../../src/linalg/random";
-import { care, dare, riccatiFromHamiltonian } from "../../src/linalg/riccati";
+import { care, dare } from "../../src/linalg/riccati";
 import { assertClose, assertMatrixClose } from "../support/assertions";
 import { assertSmall, badlyScaled, forSizes, throwsCode } from "./matrices";
 
@@ -46,17 +46,6 @@ describe("Riccati equations", () => {
       assertSmall(A.tmul(X).mul(A).sub(X).sub(coupling.tmul(K)).add(Q), (1 + A.norm() ** 2) * X.norm() + Q.norm());
       assert.ok(eigenvalues(A.sub(B.mul(K))).every((z) => cabs(z) < 1));
     }, 12);
-  });
-
-  it("takes a Hamiltonian matrix", () => {
-    forSizes((random, n) => {
-      const { A, B, Q, R } = randomProblem(random, n);
-      const H = Matrix.blocks([
-        [A, B.mul(solve(R, B.T)).scale(-1)],
-        [Q.scale(-1), A.T.scale(-1)],
-      ]);
-      assertMatrixClose(riccatiFromHamiltonian(H), care(A, B, Q, R), 1e-11);
-    }, 8);
   });
 
   for (const riccati of [care, dare]) {

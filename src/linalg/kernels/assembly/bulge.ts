@@ -1,7 +1,7 @@
 // The 3 × 3 reflectors I − τ (1, v₁, v₂)(1, v₁, v₂)' that chase a bulge down a Hessenberg matrix. Each is kept as (τ, v₁, v₂).
 import { makeReflector } from "./householder";
 import { Mat, Vec } from "./memory";
-import { both, isSafeSquare, minus, minusTimes, plus, plusTimes, times } from "./scalar";
+import { isSafeSquare, minus, minusTimes, plus, plusTimes, times } from "./scalar";
 
 /** Finds the reflector that maps (x, y, z) to (β, 0, 0), and returns β. */
 export function makeBulgeReflector(reflector: Vec, x: f64, y: f64, z: f64): f64 {
@@ -98,9 +98,9 @@ export function reflectFourColumns(a: Vec, stride: i32, count: i32, first: Vec, 
 
 /** Applies a reflector from the left to `count` columns of three adjacent rows. */
 export function reflectThreeRows(a: Vec, stride: i32, count: i32, reflector: Vec): void {
-  const tau = both(reflector[0]);
-  const v1 = both(reflector[1]);
-  const v2 = both(reflector[2]);
+  const tau = reflector.twice(0);
+  const v1 = reflector.twice(1);
+  const v2 = reflector.twice(2);
   for (; count > 1; count -= 2, a = a.from(2 * stride)) {
     const x = a.gather(0, stride);
     const y = a.from(1).gather(0, stride);
