@@ -89,7 +89,7 @@ function predictAndCorrect(
     -tau * kappa,
   );
   const reach = Math.min(1, stepToBoundary(state, predictor));
-  const sigma = Math.max((1 - reach) ** 2 * Math.min(0.5, 1 - reach + 0.2), 1e-4);
+  const sigma = (1 - reach) ** 2;
   const corrector = direction(
     1 - sigma,
     scalings.map((scaling, b) =>
@@ -97,8 +97,7 @@ function predictAndCorrect(
     ),
     sigma * mu - tau * kappa - tau * predictor.growth * predictor.dKappa,
   );
-  const boundary = stepToBoundary(state, corrector);
-  const alpha = Math.min(1, (0.9 + 0.09 * Math.min(1, reach, boundary)) * boundary);
+  const alpha = Math.min(1, (0.95 + 0.04 * reach) * stepToBoundary(state, corrector));
   // Rounding may put the full step outside the cone.
   const trial = (step: number): State | undefined => attempt(() => advance(problem, state, progress, corrector, step));
   return alpha > 1e-8 ? backtrack(trial, { initial: alpha, maxSteps: 5 })?.value : undefined;

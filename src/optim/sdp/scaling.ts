@@ -70,7 +70,7 @@ export class NtScaling {
   /** The largest α with Λ + α step ⪰ 0, which may be Infinity. */
   stepToBoundary(step: Matrix): number {
     const factors = this.lambda.map((value) => 1 / Math.sqrt(value));
-    const least = smallestEigenvalue(step.scaleRows(factors).scaleColumns(factors));
+    const least = smallestEigenvalue(scaledOnBothSides(step, factors));
     return least < 0 ? -1 / least : Infinity;
   }
 }
@@ -78,6 +78,12 @@ export class NtScaling {
 /** Of a symmetric matrix. */
 export function smallestEigenvalue(X: Matrix): number {
   return X.rows === 1 ? X.data[0] : (symmetricEigenvalues(X)[0] ?? Infinity);
+}
+
+function scaledOnBothSides({ rows: n, data }: Matrix, factors: Float64Array): Matrix {
+  const M = new Matrix(n, n);
+  for (let j = 0; j < n; j++) for (let i = 0; i < n; i++) M.data[i + j * n] = factors[i] * data[i + j * n] * factors[j];
+  return M;
 }
 
 function leftTheCone(): NumericalError {

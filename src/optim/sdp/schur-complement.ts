@@ -24,8 +24,6 @@ export class SchurComplement {
   /** The pivots of `narrow[k]` are those from `first[k]` up to `first[k + 1]`. */
   private readonly first: Int32Array;
   private readonly pivot: Int32Array;
-  /** The variable of each pivot. */
-  private readonly owner: Int32Array;
   /** The columns yₐ. */
   private readonly Y: SparseMatrix | Matrix;
 
@@ -38,39 +36,46 @@ export class SchurComplement {
         : Lmi.build(lmi.constant, (add) => lmi.forEach((k, i, j, value) => wide.has(k) || add(k, i, j, value)));
     const { first, pivot, Y } = rest === lmi ? all : pivotColumns(rest);
     [this.narrow, this.first, this.pivot] = [rest.variables, first, pivot];
-    this.owner = new Int32Array(pivot.length);
-    rest.variables.forEach((variable, k) => this.owner.fill(variable, first[k], first[k + 1]));
     this.Y = Y.rows * Y.cols <= DENSE_SPEED * rest.value.length ? Y.toDense() : Y;
   }
 
   /** Adds to the lower triangle of M. It gives up, leaving M incomplete, once `stopped` is true. */
   addTo(M: Matrix, V: Matrix, stopped: () => boolean): void {
-    const { first } = this;
-    const m = this.narrow.length;
-    const YV = this.Y.tmul(V);
+    const { first, Y } = this;
+    const [m, n] = [this.narrow.length, V.rows];
+    const YV = Y.tmul(V);
     for (let from = 0; from < m && (from === 0 || !stopped()); from += PANEL) {
       const to = Math.min(from + PANEL, m);
-      const inner = this.columns(first[from], first[m]).tmul(
-        YV.block(first[from], 0, first[to] - first[from], V.rows).T,
-      );
-      for (let l = from; l < to; l++) this.addPairs(M, V, YV, inner, first[from], l);
+      const begin = first[from];
+      const VY = YV.block(begin, 0, first[to] - begin, n).T;
+      const inner = Y instanceof Matrix ? denseProducts(Y, VY, begin) : sparseProducts(Y, VY, begin);
+      for (let l = from; l < to; l++)
+        for (let b = first[l]; b < first[l + 1]; b++)
+          this.addPairs(M, V, YV, VY.data.subarray((b - begin) * n), inner(first[l], b), l, b);
     }
     for (const variable of this.wide) if (!stopped()) this.addProduct(M, V, variable);
   }
 
-  /** `inner` holds the yₐ'V y_b, for a and b from `offset` on. */
-  private addPairs(M: Matrix, V: Matrix, YV: Matrix, inner: Matrix, offset: number, l: number): void {
-    const { first, pivot, owner } = this;
-    const K = pivot.length;
-    const [sum, metric, mixed, products] = [M.data, V.data, YV.data, inner.data];
-    const column = this.narrow[l] * M.rows;
-    for (let b = first[l]; b < first[l + 1]; b++) {
-      const [inMetric, inMixed, inProducts] = [pivot[b] * V.rows, pivot[b] * K, (b - offset) * inner.rows - offset];
-      for (let a = first[l]; a < K; a++) {
+  /** Adds the terms of pivot b of variable l. `inner` holds the yₐ'V y_b, from the first pivot a of l on. */
+  private addPairs(
+    M: Matrix,
+    V: Matrix,
+    YV: Matrix,
+    Vy: Float64Array,
+    inner: Float64Array,
+    l: number,
+    b: number,
+  ): void {
+    const { pivot, narrow, first } = this;
+    const [sums, metric, mixed] = [M.data, V.data, YV.data];
+    const [from, column, inMetric, inMixed] = [first[l], narrow[l] * M.rows, pivot[b] * V.rows, pivot[b] * YV.rows];
+    for (let k = l, a = from; k < narrow.length; k++) {
+      let sum = 0;
+      for (const end = first[k + 1]; a < end; a++) {
         const p = pivot[a];
-        sum[column + owner[a]] +=
-          2 * (products[inProducts + a] * metric[inMetric + p] + mixed[inMixed + a] * mixed[b + p * K]);
+        sum += inner[a - from] * metric[inMetric + p] + mixed[inMixed + a] * Vy[p];
       }
+      sums[column + narrow[k]] += 2 * sum;
     }
   }
 
@@ -81,14 +86,29 @@ export class SchurComplement {
     for (const k of lmi.variables)
       if (k >= l || !wide.has(k)) M.data[Math.max(k, l) + Math.min(k, l) * M.rows] += column[k];
   }
+}
 
-  /** A view of some columns of Y. */
-  private columns(from: number, to: number): SparseMatrix | Matrix {
-    const { Y } = this;
-    return Y instanceof Matrix
-      ? new Matrix(Y.rows, to - from, Y.data.subarray(from * Y.rows, to * Y.rows))
-      : new SparseMatrix(Y.rows, to - from, Y.columnStart.subarray(from, to + 1), Y.rowIndex, Y.values);
-  }
+/** Gives the yₐ'V y_b for all a from `from` on. The result is valid until the next call. */
+type InnerProducts = (from: number, b: number) => Float64Array;
+
+/** VY holds the V y_b from b = `begin` on. */
+function denseProducts(Y: Matrix, VY: Matrix, begin: number): InnerProducts {
+  const { rows, data } = new Matrix(Y.rows, Y.cols - begin, Y.data.subarray(begin * Y.rows)).tmul(VY);
+  return (from, b) => data.subarray((b - begin) * rows + from - begin);
+}
+
+function sparseProducts(Y: SparseMatrix, VY: Matrix, begin: number): InnerProducts {
+  const products = new Matrix(Y.cols, 1).data;
+  return (from, b) => {
+    const { rows, cols, columnStart, rowIndex, values } = Y;
+    const [Vy, result] = [VY.data.subarray((b - begin) * rows), products];
+    for (let a = from, e = columnStart[from]; a < cols; a++) {
+      let sum = 0;
+      for (const end = columnStart[a + 1]; e < end; e++) sum += values[e] * Vy[rowIndex[e]];
+      result[a - from] = sum;
+    }
+    return result;
+  };
 }
 
 /** Takes out the variable with the most pivots for as long as forming V Fₗ V costs less than its pairs. */

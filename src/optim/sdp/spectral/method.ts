@@ -113,7 +113,8 @@ export function minimizeEigenvalue(
     x = x.add(dx, step);
     spectrum = full ? trial : eigensolver.spectrum(E.matrix(x), l + 1);
     rho = full ? Math.max(rho / 4, 1e-10 / scale) : 4 * rho;
-    least = model.K.cols + (full ? 0 : 1);
+    // A shortened step has met eigenvalues that the model left out.
+    least = Math.max(model.K.cols, full ? l - 1 : l + 2);
   }
 }
 
