@@ -9,7 +9,8 @@ const vsix = `${name}-${version}.vsix`;
 
 installPackages();
 if (!runNode("esbuild.js")) process.exit(1);
-if (!runNode(require.resolve("@vscode/vsce/vsce"), "package", "--out", vsix)) process.exit(1);
+if (!runNode(require.resolve("@vscode/vsce/vsce"), "package", "--no-rewrite-relative-links", "--out", vsix))
+  process.exit(1);
 console.log(`\n$ sof run ${file}`);
 const solved = runNode("dist/cli.js", "run", file);
 console.log(`\nInstall the extension with:\n\n    code --install-extension ${vsix}\n`);

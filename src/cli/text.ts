@@ -35,7 +35,7 @@ export function resultText(name: string, result: TaskResult): string {
         ? analyzeLines(result)
         : optimizeLines(result)),
     ...(result.tables ?? []).flatMap(tableLines),
-    ...(result.notes ?? []),
+    ...((result.kind !== "analyze" && result.notes) || []),
     ...(result.warnings ?? []).map((warning) => `Warning: ${warning}`),
   ];
   return [`${result.kind} ${name}: ${result.status} (${how}${result.seconds.toFixed(2)} s)`, ...indented(body)].join(
@@ -105,14 +105,17 @@ function designLines({
     : lines;
 }
 
-function analyzeLines({ values }: AnalyzeResult): string[] {
+/** Each value with its figures and notes. Texts and matrices that a function found are left to its notes and to --json. */
+function analyzeLines({ values, notes = [] }: AnalyzeResult): string[] {
   return Object.entries(values).flatMap(([name, { value, ...details }]) => {
     const unit = (key: string): string => (/frequency|crossover/.test(key) ? " rad/s" : "");
-    const simple = Object.entries(details).flatMap(([key, detail]) =>
-      typeof detail === "object" ? [] : [`${key} ${cellText(detail)}${unit(key)}`],
-    );
+    const figures = Object.entries(details)
+      .filter(([, detail]) => typeof detail === "number" || detail === "inf")
+      .filter(([key, detail]) => !(["lower", "upper"].includes(key) && cellText(detail) === cellText(value)))
+      .map(([key, detail]) => `${key} ${cellText(detail)}${unit(key)}`);
     const [first, ...rest] = valueLines(name, value);
-    return [simple.length > 0 ? `${first}   (${simple.join(", ")})` : first, ...rest];
+    const own = notes.filter((note) => note.startsWith(`${name}: `)).map((note) => note.slice(name.length + 2));
+    return [figures.length > 0 ? `${first}   (${figures.join(", ")})` : first, ...rest, ...indented(own)];
   });
 }
 
@@ -124,10 +127,18 @@ function optimizeLines({ objective, variables = {} }: OptimizeResult): string[] 
 function valueLines(name: string, value: Json | undefined): string[] {
   if (value === undefined || value === null) return [];
   if (typeof value !== "object") return [`${name} = ${typeof value === "number" ? figure(value, 10) : value}`];
+  if (!Array.isArray(value) && value.re !== undefined && value.im !== undefined)
+    return valueLines(name, complexText(value.re, value.im));
   if (!Array.isArray(value))
     return [`${name}:`, ...indented(Object.entries(value).flatMap(([key, field]) => valueLines(key, field)))];
   if (value.every((row) => Array.isArray(row))) return [`${name} =`, ...indented(matrixLines(value))];
   return value.flatMap((item, k) => valueLines(`${name}(${k + 1})`, item));
+}
+
+/** Joins real and imaginary parts, entry by entry. */
+function complexText(re: Json, im: Json): Json {
+  if (Array.isArray(re) && Array.isArray(im)) return re.map((part, k) => complexText(part, im[k]));
+  return im === 0 ? re : `${cellText(re)}${Number(im) < 0 ? "" : "+"}${cellText(im)}i`;
 }
 
 function matrixLines(rows: readonly (readonly Json[])[], rowNames?: string[], columnNames?: string[]): string[] {

@@ -18,7 +18,7 @@ export function decayTime(poles: readonly Complex[], Ts: number): number {
 export interface StepFigures {
   /** The largest absolute value. */
   readonly peak: number;
-  /** As a share of the final value; NaN if the response returns to about zero. */
+  /** As a share of the final value; NaN if that is small beside the peak. */
   readonly overshoot: number;
   /** From then on the response stays within 2% of its largest distance from the final value. */
   readonly settlingTime: number;
@@ -28,6 +28,6 @@ export function stepFigures(times: readonly number[], y: readonly number[], fina
   const peak = Math.max(...y.map(Math.abs));
   const band = 0.02 * Math.max(...y.map((value) => Math.abs(value - final)));
   const last = y.findLastIndex((value) => Math.abs(value - final) > band);
-  const overshoot = Math.abs(final) > 0.01 * peak ? Math.max(0, ...y.map((value) => value / final - 1)) : NaN;
+  const overshoot = Math.abs(final) > 0.1 * peak ? Math.max(0, ...y.map((value) => value / final - 1)) : NaN;
   return { peak, overshoot, settlingTime: times[last + 1] ?? Infinity };
 }
