@@ -26,10 +26,10 @@ export class History {
     if (this.batch.length > 0 && performance.now() - this.sentAt >= BATCH_INTERVAL_MS) this.flush();
   }
 
-  /** Sends what is left, and gives all the rows. */
-  finish(): HistoryRow[] {
+  /** Sends what is left, and gives the rows. */
+  finish(limit: number = MAX_HISTORY_ROWS): HistoryRow[] {
     if (this.batch.length > 0) this.flush();
-    return thin(this.rows, MAX_HISTORY_ROWS);
+    return thin(this.rows, limit);
   }
 
   private flush(): void {

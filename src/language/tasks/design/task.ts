@@ -2,6 +2,7 @@ import { denseProblem } from "../../../control/large/design/reduced-problem";
 import { type Design, verify } from "../../../control/synthesis/design";
 import type { Controller, DesignProblem } from "../../../control/synthesis/problem";
 import { labelled } from "../../../optim/monitor";
+import { History } from "../../history";
 import type { DesignResult } from "../../result";
 import type { Scope } from "../../scope";
 import type { Block } from "../../syntax/tree";
@@ -22,6 +23,8 @@ import { designShape, DesignValue } from "./value";
 interface DesignOutcome extends TaskOutcome {
   readonly result: DesignResult;
 }
+
+const SWEEP_HISTORY_ROWS = 200;
 
 export const designTask: TaskKind = {
   keys: DESIGN_KEYS,
@@ -128,7 +131,9 @@ function runSweep(
     const { D, Ts } = spec.problem.plants[0];
     const usable =
       previous?.D.rows === D.cols && previous.D.cols === D.rows && previous.Ts === Ts ? previous : undefined;
-    const watched = varied.monitored(labelled(scope.monitor, { phase: `${parameter} = ${value}` }));
+    const history = new History();
+    const whole = labelled(scope.monitor, { phase: `${parameter} = ${value}` });
+    const watched = varied.monitored({ ...whole, report: (row) => (history.add(row), whole.report(row)) });
     const start = performance.now();
     const outcome = solve(
       block,
@@ -137,6 +142,7 @@ function runSweep(
       points.length > 0 ? { ...context, checkpoint: () => undefined } : context,
     );
     outcome.result.seconds = (performance.now() - start) / 1000;
+    outcome.result.history = history.finish(SWEEP_HISTORY_ROWS);
     points.push({ value, outcome });
     previous = (outcome.value && DesignValue.of(outcome.value)?.controller) ?? previous;
 
