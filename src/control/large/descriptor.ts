@@ -9,6 +9,8 @@ import { properPart } from "./weierstrass";
 
 /** A sparse plant with more states than this stays sparse, and gets the large-scale methods. */
 export const LARGE_STATES = 400;
+/** Up to here a dense method takes seconds, and beats a sparse one on a system with many resonances. */
+export const QUICK_DENSE_STATES = 800;
 /** Dense methods take minutes beyond this. They serve up to here when nothing else does. */
 export const MAX_DENSE_STATES = 2000;
 

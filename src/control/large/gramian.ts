@@ -4,7 +4,7 @@ import { qr } from "../../linalg/qr";
 import { columnOf } from "../../linalg/sparse/basis";
 import { svd } from "../../linalg/svd";
 import { labelled, type Monitor } from "../../optim/monitor";
-import { MAX_DENSE_STATES } from "./descriptor";
+import { LARGE_STATES, MAX_DENSE_STATES } from "./descriptor";
 import { bilinearPencil, dynamics, type Pencil } from "./implicit-system";
 import { adi } from "./lyapunov-adi";
 import { alr, extendedKrylov, type LowRankSolution, type LyapunovOptions, squareRoot } from "./lyapunov-krylov";
@@ -28,9 +28,7 @@ export interface Gramian extends LowRankSolution {
 export const ACCURATE: LyapunovOptions = { tolerance: 1e-11, relativeTo: "source", maxSteps: 100 };
 
 /** With more columns than this, sharing each factorization among them beats a Krylov space for each. */
-const FEW_COLUMNS = 8;
-/** Up to here the dense solver takes seconds, and is tried before ADI. */
-const QUICK_DENSE_STATES = 800;
+const FEW_COLUMNS = 2;
 
 /**
  * A factor Z of the X with A X E' + E X A' + B B' = 0, or in discrete time A X A' − E X E' + B B' = 0. The pencil must
@@ -61,7 +59,7 @@ export function suitableMethods(
   krylov: "alr" | "extended-krylov",
 ): LyapunovMethod[] {
   const first = columns <= FEW_COLUMNS ? [krylov] : [];
-  if (states <= QUICK_DENSE_STATES) return [...first, "dense"];
+  if (states <= LARGE_STATES) return [...first, "dense"];
   return states <= MAX_DENSE_STATES ? [...first, "adi", "dense"] : [...first, "adi"];
 }
 

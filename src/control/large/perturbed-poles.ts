@@ -78,7 +78,7 @@ function densePoles(system: ImplicitSystem): PerturbedPoles {
 function sparsePoles(system: ImplicitSystem, monitor: Monitor, search?: OuterPoles): PerturbedPoles {
   const { dual, states, Ts } = system;
   const makeMode = modeMaker(system);
-  const limits = { tolerance: 1e-12, maxRestarts: 4, stopped: () => monitor.stopped() };
+  const limits = { tolerance: 1e-11, maxRestarts: 4, stopped: () => monitor.stopped() };
   const inverse = (
     side: ImplicitSystem,
     shift: Complex,
@@ -127,7 +127,7 @@ function sparsePoles(system: ImplicitSystem, monitor: Monitor, search?: OuterPol
     outermost(u, v, guess, reach) {
       const wanted = outside(guess, reach);
       if (!shift || distance(shift, wanted) > reach / 2) shift = wanted;
-      return outermostNear(shift, u, v, 2) ?? lost();
+      return outermostNear(shift, u, v, 1) ?? outermostNear(shift, u, v, 8) ?? lost();
     },
   };
 }

@@ -1,5 +1,5 @@
 /** How a function decides between its dense and its large-scale method. */
-import { isLarge, toDescriptor } from "../../control/large/descriptor";
+import { isLarge, QUICK_DENSE_STATES, toDescriptor } from "../../control/large/descriptor";
 import { type ImplicitSystem, implicitSystem } from "../../control/large/implicit-system";
 import type { DescriptorPlant } from "../../control/systems/types";
 import { systemFrom } from "../systems";
@@ -24,6 +24,12 @@ export function largePlant(value: Value, subject: string): DescriptorPlant | und
 export function largeArgument(args: Arguments, name: string): ImplicitSystem | undefined {
   const plant = largePlant(args.value(name), name);
   return plant && implicitSystem(plant);
+}
+
+/** As `largeArgument`, but an exact norm is preferred while it is quick, unless the poles need no search. */
+export function largeForNorm(args: Arguments, name: string): ImplicitSystem | undefined {
+  const system = largeArgument(args, name);
+  return system && (system.states > QUICK_DENSE_STATES || system.dissipates()) ? system : undefined;
 }
 
 /** A system of any size, for a method that was asked for by name. `Ts` replaces its sample time. */

@@ -46,7 +46,7 @@ export const lowRankBuiltins: Builtin[] = [
       { name: "E", doc: "An invertible mass matrix, for A X E' + E X A' + B B' = 0.", optional: true },
       {
         name: "method",
-        doc: 'The default, "auto", begins with "alr" and goes on to others if that does not converge.',
+        doc: 'The default, "auto", is "alr" for one or two columns, and "adi" or the dense solver for more or if that does not converge.',
         optional: true,
         choices: ["auto", ...Object.keys(LYAPUNOV_METHODS).filter((name) => name !== "dense")],
       },

@@ -26,24 +26,40 @@ export type MultifidelitySolver = (
  * Gradient sampling on each level in turn, from the result of the one before. The finest function is evaluated only
  * in the last phase. RMF-GS of Werner, Overton and Peherstorfer (SIAM J. Sci. Comput. 45, 2023), Algorithm 3.1.
  */
-export const restartedMultifidelity: MultifidelitySolver = (levels, x0, options, monitor) =>
+export const restartedMultifidelity: MultifidelitySolver = inUnitsOfStart((levels, x0, options, monitor) =>
   levelByLevel(levels.length, x0, options, monitor, (level, x, settings, watcher) => {
     const start = levels[level](x).value < Infinity ? x : options.stabilise(level, x);
     return gradientSampling(levels[level], start, settings, watcher);
-  });
+  }),
+);
 
 /**
  * Gradient sampling on the finest function, with only the sampled gradients from each level in turn. So the finest
  * value never increases. AMF-GS of the same paper, Algorithm 3.3.
  */
-export const approximateMultifidelity: MultifidelitySolver = (levels, x0, options, monitor) => {
+export const approximateMultifidelity: MultifidelitySolver = inUnitsOfStart((levels, x0, options, monitor) => {
   const last = levels.length - 1;
   const start = levels[last](x0).value < Infinity ? x0 : options.stabilise(last, x0);
   return levelByLevel(levels.length, start, options, monitor, (level, x, settings, watcher) => {
     const tolerance = level < last ? Math.max(settings.tolerance, settings.radius / 10) : settings.tolerance;
     return gradientSampling(levels[last], x, { ...settings, tolerance, sampled: levels[level] }, watcher);
   });
-};
+});
+
+/** The radii are absolute, so x is measured in the typical size of the start's entries. */
+function inUnitsOfStart(solver: MultifidelitySolver): MultifidelitySolver {
+  return (levels, x0, options, monitor) => {
+    const unit = Math.max(x0.norm() / Math.sqrt(x0.rows), 1e-3) || 1;
+    const scaled = levels.map((f): NonsmoothFunction => (z, cutoff) => {
+      const sample = f(z.scale(unit), cutoff);
+      return { value: sample.value, gradient: () => sample.gradient().scale(unit) };
+    });
+    const stabilise = (level: number, z: Matrix): Matrix => options.stabilise(level, z.scale(unit)).scale(1 / unit);
+    const report: Monitor["report"] = (row) => monitor.report({ ...row, point: row.point?.map((z) => z * unit) });
+    const result = solver(scaled, x0.scale(1 / unit), { ...options, stabilise }, { ...monitor, report });
+    return { ...result, x: result.x.scale(unit) };
+  };
+}
 
 type Settings = Pick<MultifidelityOptions, "random" | "maxIterations"> & { radius: number; tolerance: number };
 

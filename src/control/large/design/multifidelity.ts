@@ -22,7 +22,7 @@ import { ReducedPlant } from "./reduced-plant";
 import { COARSE, FINE } from "./reduced-problem";
 
 /** The fidelities of the levels that are built when the user gives none. */
-const BUILT_LEVELS = [{ tolerance: 3e-2, maxOrder: 12 }, COARSE, FINE];
+const BUILT_LEVELS = [COARSE, { tolerance: 1e-4, maxOrder: 55 }, FINE];
 /** A built level must have at most this share of the next one's states. */
 const WORTHWHILE = 0.7;
 

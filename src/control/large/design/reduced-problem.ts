@@ -18,7 +18,7 @@ export interface Emphasis {
   readonly peaks: (criterion: Criterion, model: number) => readonly LeadingGain[];
 }
 
-export const COARSE: Fidelity = { tolerance: 2e-3, maxOrder: 30 };
+export const COARSE: Fidelity = { tolerance: 1e-3, maxOrder: 40 };
 export const FINE: Fidelity = { tolerance: 1e-5, maxOrder: 80 };
 export const FINEST: Fidelity = { tolerance: 1e-7, maxOrder: 200 };
 
