@@ -6,7 +6,7 @@ import { factorQr } from "./qr";
 import { RotationQueue } from "./rotation-queue";
 import { cosine, makeRotation, rotateColumns, sine, sortWithColumns } from "./rotations";
 import { EPSILON, TINY, hypot } from "./scalar";
-import { MAX_SWEEPS, PATIENCE } from "./tridiagonal-qr";
+import { MAX_SWEEPS, PATIENCE, splitOff } from "./tridiagonal-qr";
 import { scale } from "./vector";
 
 /** A = U diag(values) V'. U and V are both wanted or both absent. Returns false if it fails to converge. */
@@ -59,9 +59,7 @@ export function diagonalizeBidiagonal(d: Vec, e: Vec, n: i32, U: Mat, V: Mat): b
   const right = RotationQueue.create(V);
   for (let last = n - 1, sweeps = 0; last > 0;) {
     const floor = sweeps < PATIENCE ? TINY : EPSILON;
-    let first = last;
-    while (first > 0 && abs(e[first - 1]) > 0.5 * EPSILON * (abs(d[first - 1]) + abs(d[first])) + floor) first--;
-    if (first > 0) e[first - 1] = 0;
+    const first = splitOff(d, e, last, floor);
     if (first === last) {
       last--;
       sweeps = 0;

@@ -7,14 +7,20 @@ import { EPSILON, TINY, hypot } from "./scalar";
 export const PATIENCE = 20;
 export const MAX_SWEEPS = 100;
 
+/** The first row of the unreduced block that ends at row `last`. The off-diagonal entry above it is set to zero. */
+export function splitOff(d: Vec, e: Vec, last: i32, floor: f64): i32 {
+  let first = last;
+  while (first > 0 && abs(e[first - 1]) > 0.5 * EPSILON * (abs(d[first - 1]) + abs(d[first])) + floor) first--;
+  if (first > 0) e[first - 1] = 0;
+  return first;
+}
+
 /** Implicit QR with Wilkinson's shift on a tridiagonal matrix of norm near 1. The rotations multiply Z from the right. */
 export function diagonalizeTridiagonal(d: Vec, e: Vec, n: i32, Z: Mat): bool {
   const queue = RotationQueue.create(Z);
   for (let last = n - 1, sweeps = 0; last > 0;) {
     const floor = sweeps < PATIENCE ? TINY : EPSILON;
-    let first = last;
-    while (first > 0 && abs(e[first - 1]) > 0.5 * EPSILON * (abs(d[first - 1]) + abs(d[first])) + floor) first--;
-    if (first > 0) e[first - 1] = 0;
+    const first = splitOff(d, e, last, floor);
     if (first === last) {
       last--;
       sweeps = 0;
