@@ -8,14 +8,8 @@ export const bfgsSqpMethod: DesignMethod = {
   name: "bfgs-sqp",
   summary: "Nonsmooth BFGS with an SQP direction and a steered penalty for the requirements (Mitchell, 2014).",
   refuses: () => undefined,
-  solve: (problem, options, monitor) =>
-    designLocally(problem, options, monitor, (run) => {
-      const { maxIterations, tolerance } = options;
-      return bfgsSqp(
-        run.f,
-        run.x,
-        { maxIterations, tolerance, goodEnough: run.goodEnough, violationTolerance: ALLOWED_VIOLATION },
-        run.monitor,
-      );
-    }),
+  solve: (problem, options, outer) =>
+    designLocally(problem, options, outer, ({ f, x, monitor, ...settings }) =>
+      bfgsSqp(f, x, { ...settings, tolerance: options.tolerance, violationTolerance: ALLOWED_VIOLATION }, monitor),
+    ),
 };

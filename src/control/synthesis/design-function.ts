@@ -6,6 +6,7 @@ import { isStable } from "../systems/stability";
 import type { Plant } from "../systems/types";
 import { definitionOf } from "./goals";
 import type { Measure, Request } from "./goals/goal";
+import { beforeFeedthrough } from "./parameterisation/feedthrough";
 import type { Parameterisation } from "./parameterisation/parameterisation";
 import type { Criterion, DesignProblem, Requirement } from "./problem";
 
@@ -105,13 +106,13 @@ export function measuresOf({ goal, plants }: Criterion, problem: DesignProblem, 
   return models.map((plant) => throughFeedthrough(plant, definition.measure(goal, plant, order)));
 }
 
-/** With y = C x + D u, the loop sees F = (I − K D)⁻¹ K, and dF = (I + F D) dK (I + D F). */
+/** With y = C x + D u, the loop sees F = (I − K D)⁻¹ K. */
 export function throughFeedthrough({ D }: Plant, measure: Measure): Measure {
   if (D.maxAbs() === 0) return measure;
   return (K, request) => {
     const F = effectiveGain(K, D);
     const sample = measure(F, request);
-    return { value: sample.value, gradient: () => F.mul(D).shift(1).tmul(sample.gradient()).mult(D.mul(F).shift(1)) };
+    return { value: sample.value, gradient: () => beforeFeedthrough(sample.gradient(), F, D) };
   };
 }
 

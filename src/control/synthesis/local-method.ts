@@ -1,14 +1,20 @@
 import type { Matrix } from "../../linalg/matrix";
 import { Random } from "../../linalg/random";
-import { interrupted, type Monitor } from "../../optim/monitor";
-import type { Minimum, NonsmoothFunction } from "../../optim/nonsmooth/problem";
+import { interrupted, type Iteration, type Monitor, outOfIterations } from "../../optim/monitor";
+import { linearise } from "../../optim/nonsmooth/bfgs-step";
+import { type Minimum, type NonsmoothFunction, outsideDomain, type Sample } from "../../optim/nonsmooth/problem";
 import { DesignFunction, designFunction, POLES, measuresOf, stabilisesAll, unitOf } from "./design-function";
+import { alwaysInfinite } from "./failures";
 import { Parameterisation } from "./parameterisation/parameterisation";
 import type { Candidate, Criterion, DesignOptions, DesignProblem } from "./problem";
 import { limitWarnings } from "./warnings";
 
 /** Starts that are tried in search of one that can be stabilised, unless `starts` is given. */
 const ATTEMPTS = 10;
+const DEFAULT_ITERATIONS = 500;
+/** The objective is scaled anew when it has fallen to this share. */
+const RESCALE_AT = 0.25;
+const MAX_STAGES = 20;
 
 /** One run of a general solver, on a function that has been scaled to about 1. */
 export interface LocalRun {
@@ -16,6 +22,7 @@ export interface LocalRun {
   readonly x: Matrix;
   /** The run may end at a feasible point below this value. */
   readonly goodEnough: number;
+  readonly maxIterations: number;
   readonly random: Random;
   readonly monitor: Monitor;
 }
@@ -33,6 +40,7 @@ export function designLocally(
   solver: LocalSolver,
 ): Candidate {
   const parameters = new Parameterisation(problem);
+  const { maxIterations = DEFAULT_ITERATIONS } = options;
   let [iterations, best]: [number, Ranked | undefined] = [0, undefined];
   for (let start = 0; start < (options.starts ?? ATTEMPTS) && !(best && monitor.stopped()); start++) {
     const random = new Random(options.seed, start);
@@ -41,7 +49,12 @@ export function designLocally(
         ? parameters.pointOf(problem.initial, random)
         : parameters.randomPoint(random, firstSpread(parameters, start));
     const report: Monitor["report"] = (row) => monitor.report({ ...row, start: start + 1 });
-    const result = fromStart(problem, parameters, solver, { x, random, monitor: { ...monitor, report } });
+    const result = fromStart(problem, parameters, solver, {
+      x,
+      random,
+      maxIterations,
+      monitor: { ...monitor, report },
+    });
     iterations += result.iterations;
     if (best === undefined || precedes(result, best)) best = result;
     if (result.stable && options.starts === undefined) break;
@@ -56,7 +69,7 @@ export function designLocally(
   }
   return {
     status: best.status,
-    message: best.message,
+    message: best.value < Infinity ? best.message : alwaysInfinite(problem),
     iterations,
     controller,
     warnings: limitWarnings(problem, controller),
@@ -64,6 +77,7 @@ export function designLocally(
   };
 }
 
+type Start = Omit<LocalRun, "f" | "goodEnough">;
 type Ranked = ReturnType<LocalSolver> & { stable: boolean };
 
 function precedes(a: Ranked, b: Ranked): boolean {
@@ -76,50 +90,91 @@ function firstSpread({ order }: Parameterisation, start: number): number {
   return start > 0 ? 3 ** ((start % 4) - 1) : order > 0 ? 0.01 : 0;
 }
 
-function fromStart(
-  problem: DesignProblem,
-  parameters: Parameterisation,
-  solver: LocalSolver,
-  start: Omit<LocalRun, "f" | "goodEnough">,
-): Ranked {
+function fromStart(problem: DesignProblem, parameters: Parameterisation, solver: LocalSolver, start: Start): Ranked {
   const { objective, plants } = problem;
-  const isStable = (x: Matrix): boolean => stabilisesAll(problem, parameters, x);
-  const minimise = (
-    f: DesignFunction,
-    criterion: Criterion | undefined,
-    x: Matrix,
-    goodEnough: number,
-    phase?: string,
-  ): Ranked => {
-    const first = f.verified()(x).value;
-    const unit = criterion && first < Infinity ? unitOf(criterion, first, problem, parameters) : 1;
-    const report: Monitor["report"] = ({ objective, point, ...row }) =>
-      start.monitor.report({
-        ...row,
-        objective: objective * unit,
-        phase,
-        point: point && !phase ? parameters.matrixData(point) : undefined,
-      });
-    const result = solver({
-      ...start,
-      f: f.verified(unit),
-      x,
-      goodEnough: goodEnough / unit,
-      monitor: { ...start.monitor, report },
-    });
-    return { ...result, value: result.value * unit, stable: isStable(result.x) };
+  const minimise = (f: DesignFunction, criterion: Criterion | undefined, run: Start, goodEnough: number): Ranked => {
+    const unit = (value: number): number => (criterion ? unitOf(criterion, value, problem, parameters) : 1);
+    const result = inStages(solver, f, unit, { ...run, goodEnough });
+    return { ...result, stable: stabilisesAll(problem, parameters, result.x) };
   };
+  const reporting = (change: (row: Iteration) => Partial<Iteration>): Monitor => ({
+    ...start.monitor,
+    report: (row) => start.monitor.report({ ...row, ...change(row) }),
+  });
 
   const f = designFunction(problem, parameters);
   let { x } = start;
   let iterations = 0;
-  if (!isStable(x) && (objective?.goal.kind !== "abscissa" || f.verified()(x).value === Infinity)) {
+  if (
+    !stabilisesAll(problem, parameters, x) &&
+    (objective?.goal.kind !== "abscissa" || f.verified()(x).value === Infinity)
+  ) {
     const boundary = plants[0].Ts > 0 ? 1 : 0;
     const poles = new DesignFunction(parameters, measuresOf(POLES, problem, parameters.order));
-    const result = minimise(poles, POLES, x, boundary - unitOf(POLES, boundary, problem, parameters), "stabilise");
+    const monitor = reporting(() => ({ phase: "stabilise", point: undefined }));
+    const result = minimise(
+      poles,
+      POLES,
+      { ...start, monitor },
+      boundary - unitOf(POLES, boundary, problem, parameters),
+    );
     if (!result.stable) return result;
     ({ x, iterations } = result);
   }
-  const result = minimise(f, objective, x, objective ? -Infinity : Infinity);
+  const monitor = reporting(({ point }) => ({ point: point && parameters.matrixData(point) }));
+  const result = minimise(f, objective, { ...start, x, monitor }, objective ? -Infinity : Infinity);
   return { ...result, iterations: iterations + result.iterations };
+}
+
+/**
+ * The solvers' tolerances are absolute, so they get a function of about 1 whose variables matter at about 1. A loop
+ * that is barely stable starts far above its optimum; when the value has fallen, both are scaled anew.
+ */
+function inStages(
+  solver: LocalSolver,
+  f: DesignFunction,
+  unitAt: (value: number) => number,
+  run: Omit<LocalRun, "f">,
+): ReturnType<LocalSolver> {
+  let { x } = run;
+  for (let [stage, done] = [0, 0]; ; stage++) {
+    const first = linearise(x, f.verified()(x));
+    if (first === undefined) return outsideDomain(x);
+    const { value } = first.sample;
+    const unit = unitAt(value);
+    const length = Math.max(0.1 * x.norm(), Math.min(unit / first.gradient.norm(), Math.max(1, x.norm())));
+    const rescaleAt =
+      stage < MAX_STAGES && value > 0 && unitAt(RESCALE_AT * value) <= 0.5 * unit ? RESCALE_AT * value : -Infinity;
+    const report = ({ iteration, objective, point, ...row }: Iteration): void =>
+      run.monitor.report({
+        ...row,
+        iteration: done + iteration,
+        objective: objective * unit,
+        point: point?.map((entry) => entry * length),
+      });
+
+    const result = solver({
+      ...run,
+      f: stretched(f.verified(unit), length),
+      x: x.scale(1 / length),
+      goodEnough: Math.max(run.goodEnough, rescaleAt) / unit,
+      maxIterations: run.maxIterations - done,
+      monitor: { ...run.monitor, report },
+    });
+    [x, done] = [result.x.scale(length), done + result.iterations];
+    const reached = result.value * unit;
+    if (result.status === "converged" && reached < rescaleAt && reached >= run.goodEnough) continue;
+    const limited = result.status === "stopped" && done >= run.maxIterations && outOfIterations(done);
+    return { ...result, x, value: reached, iterations: done, ...limited };
+  }
+}
+
+/** y ↦ f(length · y) */
+function stretched(f: NonsmoothFunction, length: number): NonsmoothFunction {
+  const stretch = (sample: Sample): Sample => ({
+    value: sample.value,
+    gradient: () => sample.gradient().scale(length),
+    constraints: sample.constraints?.map(stretch),
+  });
+  return (y, cutoff) => stretch(f(y.scale(length), cutoff));
 }

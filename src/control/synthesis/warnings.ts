@@ -5,6 +5,7 @@ import { closeLoop, controllerMatrix } from "../systems/closed-loop";
 import { continuousPole } from "../systems/stability";
 import { asPlant, performanceChannel } from "../systems/state-space";
 import type { Plant } from "../systems/types";
+import { shortestFilter } from "./parameterisation/pid";
 import { loopScales } from "./parameterisation/scales";
 import type { Controller, DesignProblem } from "./problem";
 
@@ -20,14 +21,19 @@ export function limitWarnings(problem: DesignProblem, controller: Controller): s
   if (problem.objective === undefined) return [];
 
   const warnings: string[] = [];
-  if (headsToInfiniteGain(problem, controller)) {
+  if (filterVanishes(problem, controller)) {
+    warnings.push(
+      `The derivative's filter heads to zero (Tf = ${controller.pid?.Tf.toPrecision(2)} s), and so the gain on noise to infinity. ` +
+        "Set Tf, or add a requirement on control_sensitivity.",
+    );
+  } else if (headsToInfiniteGain(problem, controller)) {
     const largest = controllerMatrix(controller).maxAbs().toPrecision(2);
     warnings.push(
       `The result heads to infinite gain: its largest entry is ${largest}.${unpenalised(problem)} ` +
         "Set slack = 0.01 for the smallest gain within 1% of this value, or set bounds.",
     );
   }
-  const decay = Math.min(...problem.plants.map((plant) => symptomsOf(plant, controller).marginalDecay));
+  const decay = marginalDecay(problem, controller);
   if (decay < Infinity) {
     const limit = controller.Ts > 0 ? "radius" : "abscissa";
     warnings.push(
@@ -38,9 +44,20 @@ export function limitWarnings(problem: DesignProblem, controller: Controller): s
   return warnings;
 }
 
+function filterVanishes(problem: DesignProblem, { pid, Ts }: Controller): boolean {
+  const { structure, plants } = problem;
+  const tuned = structure.kind === "pid" && structure.terms !== "pi" && structure.Tf === undefined;
+  return tuned && Ts === 0 && pid !== undefined && pid.Tf < 2 * shortestFilter(problem, loopScales(plants[0]).speed);
+}
+
 export function headsToInfiniteGain({ plants, bounds }: DesignProblem, controller: Controller): boolean {
   const bounded = bounds !== undefined && bounds[1] - bounds[0] < Infinity;
   return !bounded && plants.some((plant) => symptomsOf(plant, controller).runaway);
+}
+
+/** The decay rate of a mode that the controller has all but brought to the edge of stability, or else Infinity. */
+export function marginalDecay({ plants }: DesignProblem, controller: Controller): number {
+  return Math.min(...plants.map((plant) => symptomsOf(plant, controller).marginalDecay));
 }
 
 function symptomsOf(plant: Plant, controller: Controller): { runaway: boolean; marginalDecay: number } {

@@ -3,8 +3,8 @@ import { interrupted, type Monitor, type Outcome, outOfIterations } from "../mon
 import { type BfgsState, bfgsStep, linearise, type Linearisation, qpDirection } from "./bfgs-step";
 import { type Minimum, type NonsmoothFunction, outsideDomain, type Sample, violation } from "./problem";
 
-/** Iterates this close together share their gradients in the test of stationarity. */
-const NEIGHBOURHOOD = 1e-4;
+/** Iterates this close together share their gradients in the test of stationarity. It limits the accuracy of x. */
+const NEIGHBOURHOOD = 1e-6;
 const LINE_SEARCH_TRIALS = 50;
 
 export interface BfgsOptions {

@@ -1,15 +1,22 @@
 import type { Matrix } from "../../../linalg/matrix";
 import { type Job, labelled, type Monitor } from "../../../optim/monitor";
 import { violation } from "../../../optim/nonsmooth/problem";
-import { type DesignFunction, designFunction, stabilisesAll, unitOf } from "../design-function";
+import { type DesignFunction, designFunction, POLES, stabilisesAll, unitOf } from "../design-function";
 import { Parameterisation } from "../parameterisation/parameterisation";
 import type { LoopScales } from "../parameterisation/scales";
 import type { DesignProblem } from "../problem";
+import { marginalDecay } from "../warnings";
 import { Approach } from "./approach";
 import { Descent, type DescentContext, isBetter, type Point, pointOf, type Progress, startingAt } from "./descent";
 
 /** A norm that has fallen to this share of its first value is zero. */
 const VANISHED = 1e-15;
+
+/**
+ * A descent jams where it runs into the edge of stability, since nothing tells it of that wall. It is then given the
+ * wall as a limit, at these decay rates in turn (in multiples of the plant's typical speed), and can slide along it.
+ */
+const EDGE_MARGINS = [1e-3, 1e-5, 1e-7];
 
 /** How a start is brought into the stable region. */
 export interface Route {
@@ -34,6 +41,8 @@ export interface Lane {
   readonly nearest?: Point;
   /** Set once a level set has missed a peak that verification found. From then on it verifies every check. */
   readonly wary?: boolean;
+  /** How many of the `EDGE_MARGINS` it has taken up. */
+  readonly edgeStage?: number;
   readonly finished?: boolean;
   /** The objective at its first stable point. */
   readonly firstValue?: number;
@@ -70,7 +79,10 @@ export const laneJob: Job<Leg, { lane: Lane; work: number }> = {
       );
       lane = { ...stabilised(lane, lane.route, approach), steps: lane.steps + approach.steps };
     }
-    if (!lane.route) lane = descended({ ...leg, lane }, parameters, meter, monitor);
+    for (let stage = 0; stage <= EDGE_MARGINS.length && !lane.route; stage++) {
+      lane = descended({ ...leg, lane }, parameters, meter, monitor);
+      if (lane.finished || meter.work >= leg.work || monitor.stopped()) break;
+    }
     return { lane, work: meter.work };
   },
 };
@@ -98,16 +110,23 @@ function descended(leg: Leg, parameters: Parameterisation, meter: DescentContext
   const { problem, lane, tolerance } = leg;
   const { objective } = problem;
   const f = designFunction(problem, parameters);
-  const descent = new Descent(f, lane.progress, {
-    meter,
-    monitor: labelled(
-      { ...monitor, report: (row) => monitor.report({ ...row, point: row.point && parameters.matrixData(row.point) }) },
-      { start: lane.id + 1 },
-    ),
-    unitOf: (value) => (objective ? unitOf(objective, value, problem, parameters) : 1),
-    tolerance,
-    rigour: lane.wary ? "verified" : "certified",
-  });
+  const descent = new Descent(
+    lane.edgeStage ? designFunction(keptFromEdge(leg, lane.edgeStage), parameters) : f,
+    lane.progress,
+    {
+      meter,
+      monitor: labelled(
+        {
+          ...monitor,
+          report: (row) => monitor.report({ ...row, point: row.point && parameters.matrixData(row.point) }),
+        },
+        { start: lane.id + 1 },
+      ),
+      unitOf: (value) => (objective ? unitOf(objective, value, problem, parameters) : 1),
+      tolerance,
+      rigour: lane.wary ? "verified" : "certified",
+    },
+  );
   const firstValue = lane.firstValue ?? descent.best?.value;
   const isNorm = objective && ["h2", "hinf", "lq"].includes(objective.goal.kind);
   const ideal = f.objectives.length === 0 ? Infinity : isNorm ? VANISHED * (firstValue ?? 0) : -Infinity;
@@ -122,11 +141,23 @@ function descended(leg: Leg, parameters: Parameterisation, meter: DescentContext
     return monitor.stopped() ? descent.records.find((point) => point.x === x) : verified(f, x, meter);
   });
   const next = { ...lane, best, steps, firstValue, unbeatable: isIdeal(best) };
+  const { edgeStage = 0 } = lane;
+  const jammed = descent.finished && best?.violation === 0 && !next.unbeatable && edgeStage < EDGE_MARGINS.length;
+  if (jammed && marginalDecay(problem, parameters.controller(best.x)) < Infinity) {
+    const progress = startingAt(edgeStage === 0 ? best.x : descent.progress.x, lane.progress.weights);
+    return { ...next, edgeStage: edgeStage + 1, progress };
+  }
   if (confirmed || lane.wary || !best) return { ...next, finished, progress: descent.progress };
   return { ...next, wary: true, progress: startingAt(best.x, lane.progress.weights) };
 }
 
-function verified(f: DesignFunction, x: Matrix, meter: DescentContext["meter"]): Point | undefined {
+function keptFromEdge({ problem, scales }: Leg, stage: number): DesignProblem {
+  const [{ Ts }] = problem.plants;
+  const decay = EDGE_MARGINS[stage - 1] * scales.speed;
+  return { ...problem, requirements: [...problem.requirements, { ...POLES, bound: Ts > 0 ? 1 - decay * Ts : -decay }] };
+}
+
+export function verified(f: DesignFunction, x: Matrix, meter: DescentContext["meter"]): Point | undefined {
   const sample = f.at(x, { cutoff: Infinity, rigour: "verified", tolerance: 1e-12, meter });
   return sample.value < Infinity ? pointOf(x, sample.value, violation(sample)) : undefined;
 }

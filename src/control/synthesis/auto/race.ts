@@ -40,7 +40,7 @@ export class Race {
     private readonly problem: DesignProblem,
     private readonly parameters: Parameterisation,
     private readonly starts: Starts,
-    private readonly plan: RacePlan,
+    readonly plan: RacePlan,
   ) {}
 
   run(monitor: Monitor): void {
@@ -101,7 +101,9 @@ export class Race {
   private decided(): boolean {
     const [leader] = this.lanes;
     if (leader.unbeatable || this.parameters.size === 0) return true;
-    if (!this.starts.triedEveryKick && this.spent < 0.5 * this.plan.budget) return false;
+    // Where nothing limits the gain, a better valley often lies at a far higher one, which only a kick finds.
+    const unlimited = this.problem.requirements.length === 0 && this.problem.bounds === undefined;
+    if (unlimited && !this.starts.triedEveryKick && this.spent < 0.5 * this.plan.budget) return false;
     const agreeing = this.lanes.filter((lane) => lane.independent && this.agree(lane, leader));
     return agreeing.length >= Math.max(3, 0.3 * this.starts.independent) && agreeing.some((lane) => lane.finished);
   }

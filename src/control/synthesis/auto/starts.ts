@@ -18,12 +18,15 @@ const KICKS = [
   { factor: 1, noise: 1 },
 ];
 
+/** A given controller is often an optimum of a like problem, and so lies on a kink, where BFGS cannot start. */
+const OFF_KINK = 1e-4;
+
 /** Makes the lanes of a search. Each has a random stream of its own, so that none depends on how many there are. */
 export class Starts {
   independent = 0;
   private count = 0;
 
-  /** @param given These are tried first, as they are. */
+  /** @param given These are tried first. */
   constructor(
     private readonly parameters: Parameterisation,
     private readonly seed: number,
@@ -39,8 +42,10 @@ export class Starts {
     const { parameters, given } = this;
     const random = new Random(this.seed, this.count);
     const k = this.independent++ - given.length;
-    if (k < 0)
-      return this.lane(parameters.pointOf(given[k + given.length], random), parameters.typicalPoint(0), true, 1, 0);
+    if (k < 0) {
+      const x = disturbed(parameters.pointOf(given[k + given.length], random), OFF_KINK, random);
+      return this.lane(x, parameters.typicalPoint(0), true, 1, 0);
+    }
     const weights = parameters.typicalPoint(LITERALNESS[k % LITERALNESS.length]);
     const x = parameters.randomPoint(random, SPREADS[k % SPREADS.length], weights);
     return this.lane(x, weights, true, k === 0 ? 1 : 10 ** (1 - 5 * random.uniform()), k % 2 === 0 ? 10 + x.rows : 0);
@@ -50,8 +55,7 @@ export class Starts {
   near(x: Matrix, weights: Matrix): Lane {
     const random = new Random(this.seed, this.count);
     const { factor, noise } = KICKS[(this.count - this.independent) % KICKS.length];
-    const floor = 0.1 * Math.min(x.norm() / Math.sqrt(x.rows), 1);
-    const moved = x.map((entry) => factor * (entry + noise * random.normal() * (Math.abs(entry) + floor)));
+    const moved = disturbed(x, noise, random).scale(factor);
     return this.lane(this.parameters.at(moved).allowed ? moved : moved.scale(0.01 / factor), weights, false, 1e-4, 0);
   }
 
@@ -60,4 +64,9 @@ export class Starts {
     const route = { first: id % 4 < 2 ? "shift" : "poles", controlCost, settlingSteps } as const;
     return { id, independent, route, progress: startingAt(x, weights), steps: 0 };
   }
+}
+
+function disturbed(x: Matrix, share: number, random: Random): Matrix {
+  const floor = 0.1 * Math.min(x.norm() / Math.sqrt(x.rows), 1);
+  return x.map((entry) => entry + share * random.normal() * (Math.abs(entry) + floor));
 }

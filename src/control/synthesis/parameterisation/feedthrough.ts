@@ -86,3 +86,8 @@ function linearForm({ D, D11, D12, D21 }: Plant): [Matrix, Matrix, Matrix] {
   const Y = pinv(D12).mul(D11).scale(-1);
   return [Matrix.identity(D.cols), D21.add(D.mul(Y)), Y];
 }
+
+/** Turns a gradient in F = (I − K D)⁻¹ K into one in K, by dF = (I + F D) dK (I + D F). */
+export function beforeFeedthrough(gradient: Matrix, F: Matrix, D: Matrix): Matrix {
+  return F.mul(D).shift(1).tmul(gradient).mult(D.mul(F).shift(1));
+}

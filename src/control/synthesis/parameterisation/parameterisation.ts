@@ -1,12 +1,12 @@
-import { InputError } from "../../../linalg/errors";
+import { attempt } from "../../../linalg/errors";
 import { Matrix } from "../../../linalg/matrix";
 import type { Random } from "../../../linalg/random";
-import { controllerFromMatrix, controllerMatrix } from "../../systems/closed-loop";
+import { controllerFromMatrix, controllerMatrix, effectiveGain } from "../../systems/closed-loop";
 import type { Controller, DesignProblem } from "../problem";
 import { Box } from "./box";
-import { feedthroughTies, type Tie } from "./feedthrough";
+import { beforeFeedthrough, feedthroughTies, type Tie } from "./feedthrough";
 import { type Layout, stateSpaceLayout } from "./layout";
-import { pidLayout } from "./pid";
+import { nearestPid, pidLayout, shortestFilter } from "./pid";
 import { type LoopScales, loopScales } from "./scales";
 
 /** A tuned filter stays within this many powers of e of its typical time constant. */
@@ -41,10 +41,16 @@ export class Parameterisation {
   readonly scales: LoopScales;
   private readonly Ts: number;
   private readonly layout: Layout;
+  private readonly shortestFilter: number;
   private readonly ties: readonly (Tie & { gain: number })[];
   /** The gains that x sets, in its order. A tuned filter follows them, as a logarithm. */
   private readonly tuned: readonly { gain: number; size: number; box?: Box }[];
   private readonly bounds: readonly [number, number];
+  /**
+   * The plant's D, if x sets the gain F that acts on y − D u rather than K itself. A path of finite F may pass through
+   * infinite K, where a search on K would end. Masks, bounds and ties are on K, so they rule this out.
+   */
+  private readonly feedthrough?: Matrix;
 
   constructor(problem: DesignProblem, scales: LoopScales = loopScales(problem.plants[0])) {
     const { structure, bounds } = problem;
@@ -65,10 +71,23 @@ export class Parameterisation {
       })
       .filter(({ gain }) => !this.ties.some((tie) => tie.gain === gain));
     [this.layout, this.scales, this.Ts, this.order] = [layout, scales, Ts, layout.order];
+    const { D } = problem.plants[0];
+    if (structure.kind === "state-space" && !structure.free && !bounds && ties.length === 0 && D.maxAbs() > 0)
+      this.feedthrough = Matrix.blockDiagonal(Matrix.zeros(layout.order), D);
+    this.shortestFilter = layout.tunesFilter ? shortestFilter(problem, scales.speed) : 0;
     this.size = this.tuned.length + (layout.tunesFilter ? 1 : 0);
   }
 
   at(x: Matrix): Realisation {
+    const laidOut = this.layOut(x);
+    const D = this.feedthrough?.scale(-1);
+    if (D === undefined) return laidOut;
+    const K = attempt(() => effectiveGain(laidOut.K, D));
+    if (K === undefined) return { ...laidOut, allowed: false };
+    return { ...laidOut, K, pullBack: (gradient) => laidOut.pullBack(beforeFeedthrough(gradient, K, D)) };
+  }
+
+  private layOut(x: Matrix): Realisation {
     const { layout, tuned, ties, bounds } = this;
     const gains = Matrix.zeros(layout.sizes.length, 1).data;
     const slopes = tuned.map(({ gain, size, box }, k) => {
@@ -77,7 +96,8 @@ export class Parameterisation {
       return size * (folded?.slope ?? 1);
     });
     const squashed = layout.tunesFilter ? Math.tanh(x.data[tuned.length] / FILTER_RANGE) : 0;
-    const Tf = layout.Tf * Math.exp(FILTER_RANGE * squashed);
+    const aboveFloor = layout.Tf * Math.exp(FILTER_RANGE * squashed);
+    const Tf = this.shortestFilter + aboveFloor;
     const tau = Tf + this.Ts;
     const inverses = [1, 1 / tau, 1 / (tau * tau)];
 
@@ -104,7 +124,7 @@ export class Parameterisation {
       }
       const result = Matrix.zeros(this.size, 1);
       tuned.forEach(({ gain }, k) => (result.data[k] = slopes[k] * byGain[gain]));
-      if (layout.tunesFilter) result.data[tuned.length] = byTau * Tf * (1 - squashed * squashed);
+      if (layout.tunesFilter) result.data[tuned.length] = byTau * aboveFloor * (1 - squashed * squashed);
       return result;
     };
     const allowed =
@@ -128,25 +148,21 @@ export class Parameterisation {
   }
 
   /**
-   * The x whose controller comes nearest to the given one. A lower order is filled up with stable states that listen
+   * The x whose controller comes nearest to the given one, whose order is no higher unless the structure is a PID.
+   * A lower order is filled up with stable states that listen
    * to y but do not yet act on u: the loop is unchanged, and the gradient can bring them in.
    */
   pointOf(controller: Controller, random: Random): Matrix {
     const { layout } = this;
-    const missing = this.order - controller.A.rows;
-    if (layout.pid ? !controller.pid && controller.A.rows > 0 : missing < 0) {
-      const wanted = layout.pid ? "a PID controller or a static gain" : `of order ${this.order} or lower`;
-      throw new InputError(
-        "initial-mismatch",
-        `The initial controller has order ${controller.A.rows}, but it must be ${wanted}.`,
-        "initial",
-      );
-    }
-    const K = controllerMatrix(layout.pid ? controller : this.withIdleStates(controller, missing, random));
-    const gains = layout.gainsOf(controller, K);
+    const { feedthrough } = this;
+    if (layout.pid) controller = { ...controller, pid: controller.pid ?? nearestPid(controller, this.scales.speed) };
+    const K = controllerMatrix(layout.pid ? controller : this.withIdleStates(controller, random));
+    const gains = layout.gainsOf(controller, (feedthrough && attempt(() => effectiveGain(K, feedthrough))) ?? K);
     const x = this.tuned.map(({ gain, size, box }) => (box?.unfold(gains[gain]) ?? gains[gain]) / size);
     if (layout.tunesFilter) {
-      const squashed = Math.log((controller.pid?.Tf || layout.Tf) / layout.Tf) / FILTER_RANGE;
+      const squashed =
+        Math.log(controller.pid?.Tf ? Math.max(0, controller.pid.Tf - this.shortestFilter) / layout.Tf : 1) /
+        FILTER_RANGE;
       x.push(FILTER_RANGE * Math.atanh(Math.max(-0.999, Math.min(0.999, squashed))));
     }
     return Matrix.column(x);
@@ -166,7 +182,8 @@ export class Parameterisation {
     );
   }
 
-  private withIdleStates({ A, B, C, D, Ts }: Controller, count: number, random: Random): Controller {
+  private withIdleStates({ A, B, C, D, Ts }: Controller, random: Random): Controller {
+    const count = this.order - A.rows;
     const { speed, outputs } = this.scales;
     const rates = Array.from({ length: count }, () => speed * Math.exp(1.5 * random.normal()));
     const poles = rates.map((rate) => (Ts > 0 ? Math.exp(-rate * Ts) : -rate));

@@ -1,5 +1,12 @@
+import { cdiv } from "../../../linalg/complex";
+import { eigenvalues } from "../../../linalg/eigen";
+import { attempt } from "../../../linalg/errors";
 import { Matrix } from "../../../linalg/matrix";
-import type { Structure } from "../problem";
+import { leastSquares } from "../../../linalg/qr";
+import { FrequencyResponse } from "../../systems/frequency-response";
+import { spectralRadius } from "../../systems/stability";
+import type { StateSpace } from "../../systems/types";
+import type { DesignProblem, PidGains, Structure } from "../problem";
 import type { Layout, Term } from "./layout";
 import type { LoopScales } from "./scales";
 
@@ -58,8 +65,8 @@ export function pidLayout(structure: Extract<Structure, { kind: "pid" }>, scales
     sizes: actions.flatMap((action) => cells.map(({ i, j }) => inputs[i] * outputs[j] * timeScale[action])),
     Tf: structure.Tf ?? 0.1 / speed,
     tunesFilter: structure.Tf === undefined && actions.includes("d"),
-    gainsOf: ({ pid, D }) => {
-      const given = { p: pid?.Kp ?? D, i: pid?.Ki, d: pid?.Kd };
+    gainsOf: ({ pid }) => {
+      const given = { p: pid?.Kp, i: pid?.Ki, d: pid?.Kd };
       return actions.flatMap((action) => cells.map(({ i, j }) => given[action]?.get(i, j) ?? 0));
     },
     pid: (gains, Tf) => {
@@ -70,6 +77,44 @@ export function pidLayout(structure: Extract<Structure, { kind: "pid" }>, scales
       return { Kp: matrices.p, Ki: matrices.i, Kd: matrices.d, Tf: actions.includes("d") ? Tf : 0 };
     },
   };
+}
+
+/** The gains that fit a controller's response around `speed`, with its fastest pole as the filter. Exact for a PID. */
+export function nearestPid(controller: StateSpace, speed: number): PidGains {
+  const { A, D, Ts } = controller;
+  const none = Matrix.zeros(D.rows, D.cols);
+  const proportional = { Kp: D, Ki: none, Kd: none, Tf: 0 };
+  if (A.rows === 0) return proportional;
+  // In the variable s = (z − 1) / Ts, the discrete PID is the continuous one with Tf + Ts for Tf.
+  const delta =
+    Ts > 0 ? { ...controller, A: A.shift(-1).scale(1 / Ts), B: controller.B.scale(1 / Ts), Ts: 0 } : controller;
+  const fastest = spectralRadius(eigenvalues(delta.A));
+  const tau = 1 / (fastest > 1e-6 * speed ? fastest : 10 * speed);
+  const response = new FrequencyResponse(delta);
+  const frequencies = [0.11, 0.37, 1.1, 3.7].map((factor) => factor * speed);
+  const basis = frequencies.flatMap((w) => {
+    const derivative = cdiv({ re: 0, im: w }, { re: 1, im: w * tau });
+    return [
+      [1, 0, derivative.re],
+      [0, -1 / w, derivative.im],
+    ];
+  });
+  const fit = attempt(() => {
+    const samples = frequencies.map((w) => response.at(w)).flatMap(({ re, im }) => [re.data, im.data]);
+    return leastSquares(Matrix.fromRows(basis), Matrix.fromRows(samples));
+  });
+  if (fit === undefined) return proportional;
+  const [Kp, Ki, Kd] = [0, 1, 2].map((row) => none.map((_, i, j) => fit.get(row, i + j * D.rows)));
+  return { Kp, Ki, Kd, Tf: Math.max(0, tau - Ts) };
+}
+
+/**
+ * The floor under a tuned Tf: a thousandth of the sample time, or of the shortest time constant in any model or weight.
+ * A goal that does not see noise would drive Tf to zero.
+ */
+export function shortestFilter({ plants, objective, requirements }: DesignProblem, speed: number): number {
+  const all = [...plants, ...[objective, ...requirements].flatMap((criterion) => criterion?.plants ?? [])];
+  return 1e-3 * (plants[0].Ts || 1 / Math.max(speed, ...all.map(({ A }) => spectralRadius(eigenvalues(A)))));
 }
 
 /**
