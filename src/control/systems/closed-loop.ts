@@ -1,3 +1,4 @@
+import { balance } from "../../linalg/balance";
 import { NumericalError } from "../../linalg/errors";
 import { lu } from "../../linalg/lu";
 import { EPSILON, Matrix } from "../../linalg/matrix";
@@ -50,7 +51,8 @@ export function augmentPlant(plant: Plant, order: number): Plant {
 /** (I − F D)⁻¹ F, the gain that acts on y − D u. With −D for D it is the inverse map. */
 export function effectiveGain(F: Matrix, D: Matrix): Matrix {
   if (D.maxAbs() === 0) return F;
-  const loop = F.mul(D);
+  // Balanced, so that the units of u do not decide whether the loop is well posed.
+  const { A: loop, scale } = balance(F.mul(D));
   const returnDifference = loop.scale(-1).shift(1);
   const factors = lu(returnDifference);
   if (factors.singular || factors.rcond() * returnDifference.norm() < 100 * EPSILON * (1 + loop.norm())) {
@@ -59,7 +61,7 @@ export function effectiveGain(F: Matrix, D: Matrix): Matrix {
       "The loop is not well posed: I − Dk·D is singular. Change the controller's feedthrough.",
     );
   }
-  return factors.solve(F);
+  return factors.solve(F.scaleRows(scale.map((d) => 1 / d))).scaleRows(scale);
 }
 
 /** The loop under u = +K y, from w to z. Its states are the plant's, then the controller's. */

@@ -55,14 +55,18 @@ export function balanceStates(system: StateSpace): StateSpace {
   const bordered = Matrix.zeros(n + 1);
   bordered.setBlock(0, 0, A);
   for (let i = 0; i < n; i++) {
-    bordered.set(i, n, weight * B.block(i, 0, 1, B.cols).norm());
-    bordered.set(n, i, weight * C.block(0, i, C.rows, 1).norm());
+    let [driven, seen] = [0, 0];
+    for (let j = 0; j < B.cols; j++) driven += Math.abs(B.get(i, j));
+    for (let k = 0; k < C.rows; k++) seen += Math.abs(C.get(k, i));
+    bordered.set(i, n, weight * driven);
+    bordered.set(n, i, weight * seen);
   }
-  const { scale } = balance(bordered);
+  const { A: balanced, scale } = balance(bordered);
+  const units = scale.subarray(0, n).map((d) => d / scale[n]);
   return {
-    A: A.map((a, i, j) => (a * scale[j]) / scale[i]),
-    B: B.map((b, i) => (b * scale[n]) / scale[i]),
-    C: C.map((c, _, j) => (c * scale[j]) / scale[n]),
+    A: balanced.block(0, 0, n, n),
+    B: B.scaleRows(units.map((d) => 1 / d)),
+    C: C.scaleColumns(units),
     D: system.D,
     Ts: system.Ts,
   };
