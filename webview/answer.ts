@@ -1,11 +1,11 @@
 /** The top of the panel: what was found, and whether it can be trusted. */
-import type { ExportFormat } from "../src/language/result";
+import type { ExportFormat, Json } from "../src/language/result";
 import type { AnalyzeResult, ControllerData, DesignResult, OptimizeResult, TaskResult } from "../src/language/result";
 import { objectiveOf } from "./comparison";
 import { button, card, type Child, element, message } from "./dom";
 import { inEditor, send } from "./host";
 import { formatComplex, formatNumber, formatSeconds } from "./numbers";
-import { caption, grid, matrix } from "./tables";
+import { caption, type Cell, grid, matrix } from "./tables";
 import { fieldsView, folded, rowsView, valueView } from "./values";
 
 type Tone = "good" | "bad" | "doubtful";
@@ -17,6 +17,8 @@ const tones: Record<TaskResult["status"], Tone> = {
   unbounded: "bad",
   failed: "bad",
 };
+
+const mainDetails = ["guarantee", "error", "lower", "upper", "frequency"];
 
 const designExports: [ExportFormat, string, string][] = [
   ["c", "C", "Export C99 code"],
@@ -47,7 +49,15 @@ export function findings(result: TaskResult): Child[] {
 export function certificateCard(result: TaskResult): Child {
   if (result.kind === "analyze" || !result.certificate) return undefined;
   const explanation = caption("Recomputed from the answer alone, without the solver's own figures.");
-  if (result.kind === "optimize") return card("Certificate", fieldsView(result.certificate), explanation);
+  if (result.kind === "optimize") {
+    // The result's tables hold the same figures in a form for reading.
+    const { certificate } = result;
+    return card(
+      "Certificate",
+      explanation,
+      folded("All figures", () => fieldsView(certificate)),
+    );
+  }
   const { abscissa, radius, objective, frequency, residual, gain_norm, poles } = result.certificate;
   const list = (): HTMLElement =>
     grid(
@@ -63,7 +73,12 @@ export function certificateCard(result: TaskResult): Child {
     ["Norm of the gain", gain_norm],
   ] as const;
   const rows = figures.flatMap(([name, value]) => (value === undefined ? [] : [[name, value]]));
-  return card("Certificate", grid([], rows, 8), folded(`${poles.length} closed-loop poles`, list), explanation);
+  return card(
+    "Certificate",
+    element("div", { class: "narrow" }, grid([], rows, 8)),
+    folded(`${poles.length} closed-loop poles`, list),
+    explanation,
+  );
 }
 
 function tile(id: string, label: string, value: string, tone: Tone | undefined, ...details: Child[]): HTMLElement {
@@ -195,29 +210,30 @@ function requirementsCard({ certificate }: DesignResult): Child {
 }
 
 function valuesCard({ values }: AnalyzeResult): Child {
-  const rows = Object.entries(values).map(([name, { value, ...details }]) => {
-    const brief = Object.entries(details).filter(([, detail]) => typeof detail !== "object");
-    const bulky = Object.entries(details).filter(([, detail]) => typeof detail === "object" && detail !== null);
-    return [
-      element("code", {}, name),
-      element("div", { class: "figure" }, valueView(value)),
-      element(
-        "div",
-        { class: "caption" },
-        brief.map(([key, detail]) => `${key.replaceAll("_", " ")}: ${String(valueView(detail))}`).join(" · "),
-        bulky.length > 0 && valueView(Object.fromEntries(bulky)),
-      ),
-    ];
-  });
-  return rows.length > 0 && wide(card("Values", grid([], rows)));
+  const rows = Object.entries(values).map(([name, { value, ...details }]) => [
+    element("code", {}, name),
+    element("div", {}, element("div", { class: "figure" }, valueView(value)), detailsView(details)),
+  ]);
+  return rows.length > 0 && listCard("Values", rows);
+}
+
+/** What qualifies a value: the main points in a line, which unfolds into all of them. */
+function detailsView(details: Record<string, Json>): Child {
+  const keys = Object.keys(details);
+  const exact = details.lower === details.upper;
+  const main = mainDetails.filter((key) => key in details && !(exact && (key === "lower" || key === "upper")));
+  const line = main.map((key) => `${key === "guarantee" ? "" : key} ${String(valueView(details[key]))}`).join(" · ");
+  if (main.length === keys.length) return line !== "" && caption(line);
+  return folded(line || "details", () => fieldsView(details));
 }
 
 function variablesCard({ variables = {} }: OptimizeResult): Child {
   const rows = Object.entries(variables).map(([name, value]) => [element("code", {}, name), rowsView(value)]);
-  return rows.length > 0 && wide(card("Variables", grid([], rows)));
+  return rows.length > 0 && listCard("Variables", rows);
 }
 
-function wide(node: HTMLElement): HTMLElement {
-  node.classList.add("wide");
+function listCard(title: string, rows: Cell[][]): HTMLElement {
+  const node = card(title, grid([], rows));
+  node.classList.add("fitted", "list");
   return node;
 }

@@ -6,7 +6,8 @@ import { send } from "./host";
 const keyPause = 400;
 
 /** A range around the value, in round steps, that never reaches zero or changes the value's sign. */
-export function sliderRange(value: number): { min: number; max: number; step: number } {
+export function sliderRange(value: number, whole = false): { min: number; max: number; step: number } {
+  if (whole && value >= 0) return { min: Math.ceil(value / 5), max: Math.max(2 * value, 5), step: 1 };
   if (value === 0) return { min: -1, max: 1, step: 0.01 };
   const size = Math.abs(value);
   const step = Number(`1e${Math.floor(Math.log10(size / 2)) - 1}`);
@@ -24,7 +25,10 @@ class Control {
   private timer?: number;
   private value?: number;
 
-  constructor(private readonly name: string) {
+  constructor(
+    private readonly name: string,
+    readonly whole: boolean,
+  ) {
     this.range = input({ type: "range", id: `slider-${name}`, "aria-label": name });
     this.box = input({ type: "text", inputmode: "decimal", id: `number-${name}`, "aria-label": `Value of ${name}` });
     this.node = element("div", { class: "slider" }, element("code", { title: name }, name), this.range, this.box);
@@ -40,7 +44,7 @@ class Control {
   show(value: number): void {
     if (this.moving || value === this.value) return;
     const inside = value >= Number(this.range.min) && value <= Number(this.range.max);
-    if (this.value === undefined || !inside) Object.assign(this.range, sliderRange(value));
+    if (this.value === undefined || !inside) Object.assign(this.range, sliderRange(value, this.whole));
     this.value = value;
     this.range.value = this.box.value = String(value);
   }
@@ -64,7 +68,7 @@ class Control {
     this.moving = false;
     send({ type: "slide", name: this.name, value, released: true });
     if (value > Number(this.range.min) && value < Number(this.range.max)) return;
-    Object.assign(this.range, sliderRange(value), { value });
+    Object.assign(this.range, sliderRange(value, this.whole), { value });
   }
 
   private enter(): void {
@@ -82,7 +86,11 @@ export class Sliders {
 
   show(sliders: Slider[]): void {
     const finite = sliders.filter(({ value }) => Number.isFinite(value));
-    this.controls = new Map(finite.map(({ name }) => [name, this.controls.get(name) ?? new Control(name)]));
+    const controlFor = ({ name, whole = false }: Slider): Control => {
+      const existing = this.controls.get(name);
+      return existing?.whole === whole ? existing : new Control(name, whole);
+    };
+    this.controls = new Map(finite.map((slider) => [slider.name, controlFor(slider)]));
     for (const { name, value } of finite) this.controls.get(name)?.show(value);
     fill(this.list, ...[...this.controls.values()].map((control) => control.node));
     this.node.hidden = finite.length === 0;

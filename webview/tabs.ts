@@ -61,16 +61,20 @@ export function tabsOf(material: Material, choice: HistoryChoice, redraw: () => 
   return tabs;
 }
 
-/** The first plot of the leading groups, or all plots where they are few. */
+/** The first plot of each leading group. Other tasks than designs fill up with further plots. */
 function overview(material: Material, groups: Map<string, Plot[]>): TabContent {
   const { result, history, running, pinned, sweep } = material;
   const legs = goalLegs(legsOf(history));
   const progress = convergencePlot(legs, "objective", bestStart(legs, running ? undefined : objectiveOf(result)));
   const all = result?.plots ?? [];
-  const chosen =
-    all.length <= 4 ? all : [...groups.values()].map(([first]) => first).slice(0, result?.kind === "design" ? 3 : 6);
+  const leading = [...groups.values()].map(([first]) => first);
+  const chosen = result?.kind === "design" ? leading.slice(0, 3) : [...new Set([...leading, ...all])].slice(0, 6);
   const own = chosen.map((plot) => withPinned(plot, pinned));
-  if (result?.kind === "analyze") return { above: words(result), plots: [...own, ...(progress ? [progress] : [])] };
+  if (result?.kind === "analyze") {
+    // One curve says little of several functions, so their history is left to its own tab.
+    const single = running || new Set(legs.map((leg) => leg.phase)).size === 1;
+    return { above: words(result), plots: [...own, ...(progress && single ? [progress] : [])] };
+  }
   const notes = [...(result?.kind === "design" && result.gap ? [result.gap] : []), ...(result?.notes ?? [])];
   return {
     plots: [sweep ?? [], progress ?? [], own].flat(),
@@ -92,7 +96,10 @@ function convergence({ history, result, running }: Material, choice: HistoryChoi
     redraw();
   };
   const startNames = starts.map((k) => (k === best ? `${k} (best)` : String(k)));
-  const phaseNames = ["all that minimise the goal", ...phases.map((name) => name || "main")];
+  const phaseNames = [
+    goalLegs(all).length < all.length ? "all after stabilising" : "all",
+    ...phases.map((name) => name || "main"),
+  ];
   const selectors = [
     starts.length > 1 &&
       dropdown("start", "Start", startNames, starts.indexOf(start ?? 0), (k) => choose({ start: starts[k] })),

@@ -22,7 +22,7 @@ export function valueView(value: Json | undefined): HTMLElement | string {
   const rows = rowsIn(value);
   if (rows) return rowsView(rows);
   if (Array.isArray(value)) return listView(value);
-  return complexView(value) ?? folded(Object.keys(value).join(", "), () => fieldsView(value));
+  return complexView(value) ?? folded(recordSummary(value), () => fieldsView(value));
 }
 
 export function fieldsView(fields: Fields): HTMLElement {
@@ -39,6 +39,11 @@ export function rowsView(rows: Rows): HTMLElement | string {
   if (height * width === 0) return "empty";
   if (height * width === 1) return formatNumber(rows[0][0], 7);
   return height <= 8 && width <= 8 ? matrix(rows) : folded(`${height} × ${width} matrix`, () => matrix(rows));
+}
+
+function recordSummary(fields: Fields): string {
+  const { A, D } = fields;
+  return Array.isArray(A) && Array.isArray(D) ? `system of order ${A.length}` : Object.keys(fields).join(", ");
 }
 
 function numberIn(value: Json | undefined): number | undefined {

@@ -86,17 +86,17 @@ export class Panel implements vscode.WebviewPanelSerializer {
 
   private stateOf(id: TaskId): TaskState {
     const { studio } = this;
-    const { tasks = [], numbers = [] } = studio.currentSource(id.uri)?.outline ?? {};
+    const source = studio.currentSource(id.uri);
     const run = studio.runs.get(id);
     const aboutToFollow = run !== undefined && run.activity === undefined;
     return {
       ...id,
       file: fileNameOf(id.uri),
-      tasks: tasks.map(({ name }) => name),
+      tasks: source?.outline.tasks.map(({ name }) => name) ?? [],
       activity: run?.activity,
       stale: !aboutToFollow && studio.isStale(id),
       live: this.tuning.live,
-      sliders: numbers.map(({ name, value }) => ({ name, value })),
+      sliders: source?.sliders ?? [],
       problems: studio.findings.problemsOf(id),
     };
   }

@@ -4,6 +4,8 @@ import type { AnalyzeResult, ExportFormat, HistoryRow, TaskResult } from "../lan
 export interface Slider {
   name: string;
   value: number;
+  /** Whether it must stay a whole number. */
+  whole?: boolean;
 }
 
 /** A mistake that kept a task from running. Lines count from 1. */

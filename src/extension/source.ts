@@ -3,15 +3,18 @@ import { statSync } from "node:fs";
 import { resolveDataPath } from "../language/files";
 import { type Outline, outline } from "../language/outline";
 import { parse } from "../language/syntax/parser";
-import type { Expression, Program, Range } from "../language/syntax/tree";
+import type { Expression, Item, Program, Range } from "../language/syntax/tree";
 import { expressionsOf, namesIn, statementsOf, walk } from "../language/syntax/walk";
+import type { Slider } from "./protocol";
 
-type Item = Program["items"][number];
+const TAKES_SIZES = new Set(["eye", "speye", "zeros", "ones", "rand", "randn", "symmetric", "matrix", "diagonal"]);
+const COUNT_KEYS = new Set(["order", "seed"]);
 
 /** One version of a file's text, and what its syntax tells. Nothing here evaluates it. */
 export class Source {
   private parsed?: Program;
   private outlined?: Outline;
+  private counts?: Set<string>;
   private readonly digests = new Map<string, { text: string; files: string[] }>();
 
   constructor(
@@ -21,6 +24,16 @@ export class Source {
 
   get outline(): Outline {
     return (this.outlined ??= outline(this.text));
+  }
+
+  /** A whole number that is used as a size, an index or an order keeps to whole numbers. */
+  get sliders(): Slider[] {
+    const counts = (this.counts ??= new Set(this.program.items.flatMap(countsIn)));
+    return this.outline.numbers.map(({ name, value }) => ({
+      name,
+      value,
+      whole: Number.isInteger(value) && counts.has(name),
+    }));
   }
 
   /** Everything that the file defines. */
@@ -119,6 +132,21 @@ export class Source {
 
 function expressionsIn(item: Item): Expression[] {
   return statementsOf(item).flatMap(expressionsOf);
+}
+
+function countsIn(item: Item): string[] {
+  const counts = statementsOf(item).flatMap((statement) =>
+    statement.kind === "assignment" && COUNT_KEYS.has(statement.name.name) ? [statement.value] : [],
+  );
+  for (const expression of expressionsIn(item)) {
+    walk(expression, (node) => {
+      if (node.kind === "range" && !node.step) counts.push(node.from, node.to);
+      if (node.kind !== "call") return;
+      const sized = node.callee.kind === "name" && TAKES_SIZES.has(node.callee.name);
+      for (const { name, value } of node.args) if (sized || COUNT_KEYS.has(name?.name ?? "")) counts.push(value);
+    });
+  }
+  return counts.flatMap(namesIn).map(({ name }) => name);
 }
 
 function stampOf(path: string): string {

@@ -1,5 +1,5 @@
 import * as vscode from "vscode";
-import type { ControllerData, HistoryRow, RunOutput, RunRequest, TaskResult } from "../language/result";
+import type { AnalyzeResult, ControllerData, HistoryRow, RunOutput, RunRequest, TaskResult } from "../language/result";
 import type { Solver } from "../runner/solver";
 import { findDocument, openDocument, requestFor, sourceOf, type TaskId } from "./documents";
 import { UserError } from "./errors";
@@ -138,7 +138,7 @@ export class Studio {
         const cause = firstError(output);
         if (cause || robustness?.kind !== "analyze")
           throw new UserError(`Robustness could not be analyzed. ${cause ?? ""}`);
-        this.amend(id, entry, { robustness });
+        this.amend(id, entry, { robustness: withoutPrefix(robustness, "report: ") });
       },
     });
   }
@@ -183,6 +183,17 @@ export class Studio {
 
 export function firstError({ diagnostics }: RunOutput): string | undefined {
   return diagnostics.find(({ severity }) => severity === "error")?.message;
+}
+
+/** An analysis puts the name of each value before what it shows of it. The user has not seen this name. */
+function withoutPrefix(result: AnalyzeResult, prefix: string): AnalyzeResult {
+  const bare = (text: string): string => (text.startsWith(prefix) ? text.slice(prefix.length) : text);
+  return {
+    ...result,
+    notes: result.notes?.map(bare),
+    tables: result.tables?.map((table) => ({ ...table, title: bare(table.title) })),
+    plots: result.plots?.map((plot) => ({ ...plot, title: bare(plot.title) })),
+  };
 }
 
 function upstreamOf(task: string, { results }: RunOutput): Record<string, ControllerData> {

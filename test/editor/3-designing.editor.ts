@@ -88,6 +88,7 @@ describe("designing in the editor", () => {
     await editor.panel.locator('#tab-Robustness[aria-selected="true"]').waitFor();
     const report = await editor.panel.getByRole("tabpanel").innerText();
     for (const topic of [/radius/i, /delay/i]) assert.match(report, topic);
-    await editor.panel.locator("figure canvas").first().waitFor();
+    await editor.expectChart("Spectrum");
+    await editor.page.screenshot({ path: "test-output/robustness.png" });
   });
 });

@@ -60,4 +60,13 @@ describe("exporting from the editor", () => {
     await editor.expectText(/^damper\w+2 = \[/m);
     await editor.result("export.sof", "damper");
   });
+
+  it("asks at which rate to sample a continuous PID for C", async () => {
+    await editor.solve("pid.sof", `design loop {\n  plant = tf(1, [1 3 3 1])\n  structure = "pid"\n}\n`, "loop");
+    await editor.panel.locator("#export-c").click();
+    await editor.pick("float");
+    await editor.answer("Sample time", "0.002");
+    const code = (await editor.saveAs("pid.c")).toString();
+    for (const part of [/\bfloat\b/, /0\.002/]) assert.match(code, part);
+  });
 });

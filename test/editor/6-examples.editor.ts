@@ -11,7 +11,8 @@ const examples = readdirSync("examples")
 async function solveFromPanel(file: string, task: string) {
   await editor.panel.locator("#task").selectOption(task);
   await editor.panel.locator(`h1:text-is("${task}")`).waitFor();
-  await editor.panel.locator("#solve").click();
+  // A task that an earlier one used has been solved with it.
+  if (await editor.panel.locator("#export-html").isHidden()) await editor.panel.locator("#solve").click();
   await editor.result(file, task);
 }
 
@@ -25,7 +26,8 @@ async function solveFirst(file: string, text: string) {
 async function expectSound() {
   assert.deepEqual(await editor.panel.locator(".message.error").allInnerTexts(), []);
   assert.equal(await editor.panel.locator("figure:not([data-drawn])").count(), 0);
-  assert.ok((await editor.panel.locator(".card").count()) > 1);
+  await editor.panel.locator(".findings .card").first().waitFor();
+  assert.deepEqual(await editor.panel.locator("#status:not(.good)").allInnerTexts(), []);
 }
 
 describe("the examples in the editor", () => {
@@ -41,6 +43,20 @@ describe("the examples in the editor", () => {
     await editor.page.locator(".tab.active", { hasText: "Untitled-1" }).waitFor();
     await solveFirst("Untitled-1", text);
     await editor.expectChart("Spectrum");
+  });
+
+  it("goes from a log file to a PID in C", async () => {
+    const { name, text } = examples.find((example) => /identify\(/.test(example.text) && /"pid"/.test(example.text))!;
+    const { tasks } = outline(text);
+    await editor.open(name);
+    await solveFirst(name, text);
+    await editor.panel.locator("figure[data-drawn]").first().waitFor();
+    await editor.page.screenshot({ path: "test-output/identification.png" });
+    await solveFromPanel(name, tasks.find(({ keyword }) => keyword === "design")!.name);
+    assert.match(await editor.panel.locator("#controller").innerText(), /Kp\s+Ki\s+Kd/);
+    await editor.panel.locator("#export-c").click();
+    await editor.pick("double");
+    assert.match((await editor.saveAs("identified.c")).toString(), /_step\(/);
   });
 
   for (const { name, text } of examples) {

@@ -37,6 +37,14 @@ describe("editing a source", () => {
     assert.equal(new Source("a = -1.5  # m\n", ".").withNumber("a", 2e-7)?.source.text, "a = 2e-7  # m\n");
   });
 
+  it("keeps sizes and orders whole, and nothing else", () => {
+    const text = "n = 3; k = 2; mass = 2\nA = mass * eye(2 * n)\ndesign d { order = k }";
+    assert.deepEqual(
+      new Source(text, ".").sliders.map(({ whole }) => whole),
+      [true, true, false],
+    );
+  });
+
   it("takes a pasted matrix anywhere but in a comment or between brackets", () => {
     const takes = (text: string) => new Source(text.replace("|", ""), ".").takesMatrixAt(text.indexOf("|"));
     const places = ["A = |", "plant p {\n  A = [1] # [\n  B = |\n}", "A = [1 2\n|]", "# see |"];

@@ -89,7 +89,9 @@ import { design, idle, PanelPage, plot, report } from "./fixture";
 
   it("draws every style, and survives plots with nothing to draw", async () => {
     const styles = ["line", "dashed", "path", "steps", "bars", "dots", "crosses", "circles"] as const;
-    const plots = styles.map((style) => plot(style, { series: [{ label: style, x: [1, 3, 2], y: [1, 2, 3], style }] }));
+    const plots = styles.map((style) =>
+      plot(style, { group: "All", series: [{ label: style, x: [1, 3, 2], y: [1, 2, 3], style }] }),
+    );
     const barren = [
       plot("empty", { series: [], equalAxes: true }),
       plot("zero", {
@@ -99,9 +101,10 @@ import { design, idle, PanelPage, plot, report } from "./fixture";
       }),
       plot("vast", { y: { label: "y", log: true }, series: [{ label: "", x: [0, 1], y: [1e-320, 1e308] }] }),
     ];
-    await panel.show({ result: design({ plots: [...plots, ...barren] }) });
+    await panel.show({ result: design({ plots: [...plots, ...barren.map((one) => ({ ...one, group: "All" }))] }) });
+    await page.locator("#tab-All").click();
     for (const style of styles) assert.ok((await pixels(style)) > 10, style);
-    assert.equal(await page.locator("figure:not([data-drawn])").count(), 0);
+    assert.equal(await page.locator("figure[data-drawn]").count(), plots.length + barren.length);
   });
 
   it("draws iterations as they come, and lists them by start and phase", async () => {

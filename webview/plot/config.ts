@@ -131,7 +131,8 @@ function scale(axis: Axis, range: Interval | undefined, whole: boolean): ScaleOp
     min: range?.[0],
     max: range?.[1],
     title: { display: true, text: axisTitle(axis), color: text, font: { family: font, size: 11 }, padding: 2 },
-    grid: { color: grid, tickLength: 5 },
+    offset: false,
+    grid: { color: grid, tickLength: 5, offset: false },
     border: { color: faint },
     afterBuildTicks: (built: Scale) => {
       const count = Math.max(3, Math.floor(built.isHorizontal() ? built.chart.width / 55 : built.chart.height / 30));
@@ -159,6 +160,8 @@ function annotations({ label, x, y }: Mark, plot: Plot, viewport: Viewport): Ann
     color: text,
     font: { family: font, size: 10, weight: "normal" as const },
     padding: 2,
+    textStrokeColor: background,
+    textStrokeWidth: 3,
   };
   if (x !== undefined && y !== undefined) {
     const [low, high] = viewport.x ?? [x, x];
@@ -170,8 +173,6 @@ function annotations({ label, x, y }: Mark, plot: Plot, viewport: Viewport): Ann
         type: "label",
         ...place,
         ...lettering,
-        textStrokeColor: background,
-        textStrokeWidth: 3,
         position: { x: onRight ? "end" : "start", y: "center" },
         xAdjust: onRight ? -7 : 7,
         yAdjust: -6,
@@ -186,7 +187,13 @@ function annotations({ label, x, y }: Mark, plot: Plot, viewport: Viewport): Ann
       borderColor: text,
       borderWidth: 0.8,
       borderDash: [5, 4],
-      label: { ...lettering, display: label !== "", position: "end", backgroundColor: background, borderRadius: 2 },
+      label: {
+        ...lettering,
+        display: label !== "",
+        position: "end",
+        backgroundColor: "transparent",
+        yAdjust: x === undefined ? 8 : 0,
+      },
     },
   ];
 }

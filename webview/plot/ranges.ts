@@ -29,7 +29,9 @@ export function naturalViewport(plot: Plot, aspect: number): Viewport {
     return extent(plot[axis].log ? values.filter((value) => value > 0) : values);
   };
   const [x, y] = [along("x"), along("y")];
-  if (!x || !y || plot.series.some((series) => series.style === "bars")) return {};
+  if (!x || !y) return {};
+  const bars = plot.series.find((series) => series.style === "bars");
+  if (bars) return { x: padded(x, 0.8 / Math.max(1, bars.x.length - 1), plot.x.log) };
   const curvesOnly = plot.series.every(({ style = "line" }) => ["line", "dashed", "steps"].includes(style));
   const viewport = {
     x: padded(x, curvesOnly && !plot.boundary && !plot.equalAxes ? 0 : 0.07, plot.x.log),

@@ -24,7 +24,7 @@ export function theme(): Theme {
   const contrast = has("vscode-high-contrast");
   cached = {
     text: style.color,
-    faint: `rgba(${ink}, ${contrast ? 0.75 : 0.45})`,
+    faint: contrast ? (dark ? "#c4c4c4" : "#444444") : dark ? "#858585" : "#8c8c8c",
     grid: `rgba(${ink}, ${contrast ? 0.22 : 0.08})`,
     background: style.backgroundColor,
     unstable: dark ? "rgba(255, 90, 90, 0.11)" : "rgba(220, 40, 40, 0.06)",
