@@ -59,13 +59,19 @@ class Run {
   private requested: readonly string[] = [];
   /** The seconds that all the tasks so far have taken. */
   private spent = 0;
+  /** Of the analyze block that is running. The definitions that it computes report to it. */
+  private history?: History;
 
   constructor(
     private readonly request: RunRequest,
     private readonly host: RunHost,
     private readonly checked: CheckedSource,
   ) {
-    this.monitor = { report: () => undefined, stopped: () => host.stopped?.() ?? false, parallel: host.parallel };
+    this.monitor = {
+      report: (iteration) => this.history?.add(iteration),
+      stopped: () => (this.history?.sendIfDue(), host.stopped?.() ?? false),
+      parallel: host.parallel,
+    };
     const evaluation = new Evaluation(checked.program, {
       ...checked.environment.evaluation.options,
       mode: "run",
@@ -99,7 +105,7 @@ class Run {
   private task(block: Block, scope: Scope): Value {
     const { name } = block.name;
     // What the check saw the task use comes first, so that the task's clock and time limit start after it.
-    for (const used of this.checked.environment.evaluation.uses.get(name) ?? []) {
+    for (const used of this.prerequisites(block, scope)) {
       if (!this.monitor.stopped()) scope.guard(block.name.range, () => scope.lookup(used));
     }
     this.host.onEvent?.({ type: "started", task: name });
@@ -107,6 +113,21 @@ class Run {
     this.outcomes.set(name, outcome);
     if (outcome !== undefined) this.host.onEvent?.({ type: "finished", task: name, result: outcome.result });
     return outcome?.value ?? UNKNOWN;
+  }
+
+  /**
+   * An analyze line that only names a slow definition, as in `m = model`, computes it as part of the task. So its
+   * progress shows, and a cancellation keeps what it has found.
+   */
+  private prerequisites(block: Block, scope: Scope): string[] {
+    const { environment } = this.checked;
+    const usedBy = (name: string): string[] => [...(environment.evaluation.uses.get(name) ?? [])];
+    const isShown = (name: string): boolean =>
+      block.keyword === "analyze" &&
+      scope.declaration(name)?.kind === "assignment" &&
+      environment.peek(name)?.kind === "unknown" &&
+      block.statements.some(({ value }) => value.kind === "name" && value.name === name);
+    return usedBy(block.name.name).flatMap((name) => (isShown(name) ? usedBy(name) : [name]));
   }
 
   private timed(block: Block, scope: Scope): TaskOutcome | undefined {
@@ -124,9 +145,12 @@ class Run {
       host.onEvent?.({ type: "checkpoint", task, result: { ...result, seconds: seconds() } });
 
     const context = { request, requested: this.requested.includes(task), checkpoint };
+    const outer = this.history;
+    this.history = block.keyword === "analyze" ? history : undefined;
     const outcome = this.settle(block, () =>
       scope.guard(block.name.range, () => taskKindOf(block)?.run(block, scope.monitored(monitor), context)),
     );
+    this.history = outer;
     const [rows, own] = [history.finish(), seconds()];
     this.spent += own;
     if (outcome === undefined) return undefined;

@@ -5,6 +5,8 @@ import { interconnectionBuiltins } from "./interconnection";
 import { transferFunctionBuiltins } from "./transfer-functions";
 import { constructionBuiltins } from "./construction";
 import { elementaryBuiltins } from "./elementary";
+import { identifyBuiltin } from "./identification/identify";
+import { simulationBuiltins } from "./identification/simulation";
 import { linearAlgebraBuiltins } from "./linear-algebra";
 import { loadBuiltins } from "./load";
 import { valueSetBuiltins } from "./large-spectrum";
@@ -44,6 +46,7 @@ export const BUILTIN_GROUPS: readonly { readonly title: string; readonly builtin
   { title: "Matrix equations", builtins: lowRankBuiltins },
   { title: "Norms and spectra", builtins: valueSetBuiltins },
   { title: "Model reduction", builtins: reductionBuiltins },
+  { title: "Identification and simulation", builtins: [identifyBuiltin, ...simulationBuiltins] },
   { title: "Sparse matrices", builtins: sparseBuiltins },
   { title: "Linear algebra", builtins: linearAlgebraBuiltins },
   { title: "Building matrices", builtins: constructionBuiltins },
