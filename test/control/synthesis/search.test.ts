@@ -314,6 +314,10 @@ describe("the general search", () => {
 });
 
 describeShared("the general search on COMPleib", () => {
+  it("brings a gain that has run away in one direction back with slack", () => {
+    assertAtMost(designed(problemOf(compleib("AC3"), HINF), { slack: 0.01 }).controller!.D.norm(), 1000);
+  });
+
   for (const [kind, names] of [
     ["hinf", ["AC4", "HE1", "NN12", "TF1", "AC10"]],
     ["h2", ["AC2", "HE2", "NN16"]],

@@ -57,7 +57,7 @@ export function conclude(
   const controller = parameters.controller(
     chosenPoint(problem, parameters, { points: valid, ceiling, budget: race.plan.budget }, options, monitor),
   );
-  const warnings = limitWarnings(problem, controller);
+  const warnings = stopped ? [] : limitWarnings(problem, controller);
   if (!finished && !stopped && race.lastGain > 0.01 && race.lastGain < Infinity && options.effort > 0)
     warnings.push("The value was still falling when the search ended. A higher effort may lower it further.");
   const limited = steps >= (options.maxIterations ?? Infinity) && {
@@ -87,7 +87,7 @@ function chosenPoint(
     smallestGain(problem, parameters, points, { bound, work }, monitor);
   if (options.slack !== undefined) return shrink(within(options.slack), budget);
   const x = shrink(Math.min(within(SAME_VALUE), ceiling), 0);
-  return headsToInfiniteGain(problem, parameters.controller(x))
+  return !monitor.stopped() && headsToInfiniteGain(problem, parameters.controller(x))
     ? shrink(Math.min(within(NEGLIGIBLE_SLACK), ceiling), 0.1 * budget)
     : x;
 }
