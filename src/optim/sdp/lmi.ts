@@ -152,9 +152,13 @@ export function totalSize(blocks: readonly Lmi[]): number {
 
 /** The upper triangles as one column, weighted so that it keeps inner products. */
 export function svec(blocks: readonly Matrix[]): Matrix {
-  const entries: number[] = [];
-  for (const X of blocks)
-    for (let j = 0; j < X.cols; j++)
-      for (let i = 0; i <= j; i++) entries.push(X.get(i, j) * (i === j ? 1 : Math.SQRT2));
-  return Matrix.column(entries);
+  const column = new Matrix(
+    blocks.reduce((sum, { rows }) => sum + (rows * (rows + 1)) / 2, 0),
+    1,
+  );
+  let next = 0;
+  for (const { rows: n, data } of blocks)
+    for (let j = 0; j < n; j++)
+      for (let i = 0; i <= j; i++) column.data[next++] = data[i + j * n] * (i === j ? 1 : Math.SQRT2);
+  return column;
 }

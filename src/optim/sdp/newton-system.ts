@@ -5,9 +5,9 @@ import { qr } from "../../linalg/qr";
 import { solveTriangular } from "../../linalg/triangular";
 import { EqualitySpace } from "./equalities";
 import { accumulate, adjoint, svec } from "./lmi";
+import { NormalMatrix } from "./normal-matrix";
 import { equalitiesOf, requireDirectStepFits, type SdpProblem } from "./problem";
 import type { NtScaling } from "./scaling";
-import { normalMatrix, SchurComplement } from "./schur-complement";
 
 /**
  * The right-hand sides of
@@ -47,7 +47,7 @@ const QR_WORK = { polishing: 1e7, rough: 3e9 };
 /** The Newton equations of a problem's central path in the Nesterov-Todd scaling, solved by the normal equations. */
 export class NewtonSystem {
   readonly space?: EqualitySpace;
-  private readonly complements: SchurComplement[];
+  private readonly normal: NormalMatrix;
   /** True from the first time that the normal equations were too inexact. */
   private orthogonal = false;
 
@@ -57,7 +57,7 @@ export class NewtonSystem {
       c.rows,
       blocks.map((block) => block.size),
     );
-    this.complements = blocks.map((block) => new SchurComplement(block));
+    this.normal = new NormalMatrix(blocks, c.rows);
     if (equalities?.A.rows) this.space = new EqualitySpace(equalities.A);
   }
 
@@ -81,7 +81,7 @@ export class NewtonSystem {
   private byCholesky(scalings: readonly NtScaling[], stopped: () => boolean): Preconditioner {
     const { c, H } = this.problem;
     const metrics = scalings.map((scaling) => scaling.metric);
-    const M = normalMatrix(H?.clone() ?? Matrix.zeros(c.rows), this.complements, metrics, stopped);
+    const M = this.normal.addTo(H?.clone() ?? Matrix.zeros(c.rows), metrics, stopped);
     if (stopped()) return (g) => g;
     const N = this.space?.N;
     const factors = regularizedCholesky(N ? N.tmul(M.mul(N)) : M);
@@ -93,10 +93,12 @@ export class NewtonSystem {
     const { c, H, blocks } = this.problem;
     const parts = blocks.map((block, b) => {
       const rows = new Matrix((block.size * (block.size + 1)) / 2, c.rows);
-      for (const k of block.variables) rows.setBlock(0, k, svec([scalings[b].scale(block.coefficient(k))]));
+      if (block.size === 1) block.addAdjoint(scalings[b].metric, rows.data);
+      else for (const k of block.variables) rows.setBlock(0, k, svec([scalings[b].scale(block.coefficient(k))]));
       return rows;
     });
-    const all = Matrix.vcat(H ? regularizedCholesky(H.clone()).L.T : new Matrix(0, c.rows), ...parts);
+    const root = H ? regularizedCholesky(H.clone()).L.T : new Matrix(0, c.rows);
+    const all = Matrix.blocks([root, ...parts].map((part) => [part]));
     const B = this.space ? all.mul(this.space.N) : all;
     const lengths = Array.from({ length: B.cols }, (_, k) => B.block(0, k, B.rows, 1).norm() || B.maxAbs() || 1);
     const { R } = qr(Matrix.vcat(B, Matrix.diagonal(lengths).scale(1e-13)));

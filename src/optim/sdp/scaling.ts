@@ -33,12 +33,12 @@ export class NtScaling {
 
   /** G X G', which scales a matrix of the kind of S. */
   scale(X: Matrix): Matrix {
-    return congruence(this.G, X);
+    return X.rows === 1 ? X.scale(this.G.data[0] ** 2) : congruence(this.G, X);
   }
 
   /** G' X G, which takes a scaled matrix back to the kind of Z. */
   unscale(X: Matrix): Matrix {
-    return congruence(this.G, X, { transposed: true });
+    return X.rows === 1 ? this.scale(X) : congruence(this.G, X, { transposed: true });
   }
 
   /** W⁻¹. */

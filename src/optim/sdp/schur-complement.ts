@@ -1,7 +1,7 @@
 import { congruence } from "../../linalg/congruence";
 import { MAX_DENSE_ENTRIES, Matrix } from "../../linalg/matrix";
 import { SparseMatrix } from "../../linalg/sparse/matrix";
-import { Lmi } from "./lmi";
+import { Lmi, svec } from "./lmi";
 
 /** How many multiplications the dense kernel does in the time of one that needs an index. */
 const DENSE_SPEED = 6;
@@ -26,6 +26,8 @@ export class SchurComplement {
   private readonly pivot: Int32Array;
   /** The columns yₐ. */
   private readonly Y: SparseMatrix | Matrix;
+  /** All coefficients as columns, if they are mostly full, as in A'PA. */
+  private readonly dense?: Matrix;
 
   constructor(private readonly lmi: Lmi) {
     const all = pivotColumns(lmi);
@@ -37,6 +39,9 @@ export class SchurComplement {
     const { first, pivot, Y } = rest === lmi ? all : pivotColumns(rest);
     [this.narrow, this.first, this.pivot] = [rest.variables, first, pivot];
     this.Y = Y.rows * Y.cols <= DENSE_SPEED * rest.value.length ? Y.toDense() : Y;
+    const entries = (lmi.variables.length * lmi.size * (lmi.size + 1)) / 2;
+    if (wide.size > 1 && entries <= Math.min(DENSE_SPEED * lmi.value.length, MAX_DENSE_ENTRIES / 2))
+      this.dense = Matrix.hcat(...Array.from(lmi.variables, (k) => svec([lmi.coefficient(k)])));
   }
 
   /** Adds to the lower triangle of M. It gives up, leaving M incomplete, once `stopped` is true. */
@@ -53,7 +58,9 @@ export class SchurComplement {
         for (let b = first[l]; b < first[l + 1]; b++)
           this.addPairs(M, V, YV, VY.data.subarray((b - begin) * n), inner(first[l], b), l, b);
     }
-    for (const variable of this.wide) if (!stopped()) this.addProduct(M, V, variable);
+    const wide = [...this.wide];
+    for (let from = 0; from < wide.length && !stopped(); from += PANEL)
+      this.addProducts(M, V, wide.slice(from, from + PANEL));
   }
 
   /** Adds the terms of pivot b of variable l. `inner` holds the yₐ'V y_b, from the first pivot a of l on. */
@@ -79,12 +86,18 @@ export class SchurComplement {
     }
   }
 
-  private addProduct(M: Matrix, V: Matrix, l: number): void {
-    const { lmi, wide } = this;
-    const column = new Float64Array(M.rows);
-    lmi.addAdjoint(congruence(V, lmi.coefficient(l)), column);
-    for (const k of lmi.variables)
-      if (k >= l || !wide.has(k)) M.data[Math.max(k, l) + Math.min(k, l) * M.rows] += column[k];
+  private addProducts(M: Matrix, V: Matrix, panel: readonly number[]): void {
+    const { lmi, wide, dense } = this;
+    const product = (l: number): Matrix => congruence(V, lmi.coefficient(l));
+    const columns =
+      dense?.tmul(Matrix.hcat(...panel.map((l) => svec([product(l)])))) ?? new Matrix(M.rows, panel.length);
+    panel.forEach((l, j) => {
+      const column = columns.data.subarray(j * columns.rows);
+      if (!dense) lmi.addAdjoint(product(l), column);
+      lmi.variables.forEach((k, place) => {
+        if (k >= l || !wide.has(k)) M.data[Math.max(k, l) + Math.min(k, l) * M.rows] += column[dense ? place : k];
+      });
+    });
   }
 }
 
@@ -114,7 +127,8 @@ function sparseProducts(Y: SparseMatrix, VY: Matrix, begin: number): InnerProduc
 /** Takes out the variable with the most pivots for as long as forming V Fₗ V costs less than its pairs. */
 function wideVariables({ size: n, variables, value }: Lmi, first: Int32Array): Set<number> {
   const count = (k: number): number => first[k + 1] - first[k];
-  const productWork = (2 * n ** 3) / DENSE_SPEED + 4 * n * n + value.length + 1000;
+  const readingWork = Math.min(value.length, (variables.length * n * n) / 2 / DENSE_SPEED);
+  const productWork = (2 * n ** 3) / DENSE_SPEED + 4 * n * n + readingWork + 1000;
   const wide = new Set<number>();
   let K = first[variables.length];
   for (const k of Array.from(variables.keys()).sort((a, b) => count(b) - count(a))) {
@@ -163,17 +177,4 @@ function pivotColumns({ size: n, variables, start, row, col, value }: Lmi): {
     pivot: Int32Array.from(pivots),
     Y: new SparseMatrix(n, pivots.length, Int32Array.from(columnStart), rowIndex, values),
   };
-}
-
-/** Adds the Σ ⟨Fₖ, V Fₗ V⟩ over the blocks, each with its own V, to the symmetric H in place, and returns it. */
-export function normalMatrix(
-  H: Matrix,
-  blocks: readonly SchurComplement[],
-  V: readonly Matrix[],
-  stopped: () => boolean,
-): Matrix {
-  blocks.forEach((block, b) => block.addTo(H, V[b], stopped));
-  const { rows: m, data } = H;
-  for (let j = 0; j < m; j++) for (let i = j + 1; i < m; i++) data[j + i * m] = data[i + j * m];
-  return H;
 }

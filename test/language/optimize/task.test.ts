@@ -74,6 +74,12 @@ describe("an optimize block", () => {
     });
   }
 
+  it("minimises the norm of a long vector through short pieces", () => {
+    const data = "M = cos((1:900)' * (1:3) / 7); b = sin((1:900)' / 9)";
+    const { objective } = solved("variable x = matrix(3, 1); minimize norm(M * x - b)", data);
+    assertClose(objective, valueOf("norm(M * (M \\ b) - b)", data), 1e-7);
+  });
+
   it("finds the nearest correlation matrix", () => {
     const { variables } = solved(
       'variable X = symmetric(2); minimize norm(X - [1 2; 2 1], "fro")^2; require X >= 0; require diag(X) == 1',

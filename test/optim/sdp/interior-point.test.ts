@@ -6,7 +6,7 @@ import { solveSdp } from "../../../src/optim/sdp/interior-point";
 import { Lmi } from "../../../src/optim/sdp/lmi";
 import { objectiveAt } from "../../../src/optim/sdp/problem";
 import { NtScaling, smallestEigenvalue } from "../../../src/optim/sdp/scaling";
-import { normalMatrix, SchurComplement } from "../../../src/optim/sdp/schur-complement";
+import { NormalMatrix } from "../../../src/optim/sdp/normal-matrix";
 import { assertAtMost, assertClose, assertMatrixClose } from "../../support/assertions";
 import { describeShared, reference } from "../../support/shared";
 import { assertInfeasible, assertOptimal, assertUnbounded, plantedProblem, recorder, sdplib } from "./support";
@@ -30,28 +30,34 @@ describe("the parts of a Newton step", () => {
     }
   });
 
-  it("forms the normal matrix of sparse and dense coefficients", () => {
-    const random = new Random(2);
-    const n = 30;
-    const F = [0.002, 1, 0.02, 0.3, 1, 0.002, 0.01].map((density) =>
-      random
-        .normalMatrix(n, n)
-        .map((value) => (random.uniform() < density ? value : 0))
-        .symmetric(),
-    );
-    const V = definite(random, n);
-    const M = normalMatrix(
-      Matrix.zeros(F.length),
-      [new SchurComplement(Lmi.fromDense(Matrix.zeros(n), F))],
-      [V],
-      () => false,
-    );
-    assertMatrixClose(
-      M,
-      Matrix.build(F.length, F.length, (k, l) => F[k].dot(V.mul(F[l]).mul(V))),
-      1e-13,
-    );
-  });
+  for (const [kind, n, densities] of [
+    ["mostly full", 30, [0.002, 1, 0.02, 0.3, 1, 0.002, 1, 1]],
+    ["mostly sparse", 30, [1, ...Array(90).fill(0.004), 1]],
+    ["small", 4, Array(70).fill(0.5)],
+    ["scalar", 1, Array(9).fill(0.8)],
+  ] as [string, number, number[]][]) {
+    it(`forms the normal matrix of ${kind} coefficients`, () => {
+      const random = new Random(2);
+      const F = densities.map((density) =>
+        random
+          .normalMatrix(n, n)
+          .map((value) => (random.uniform() < density ? value : 0))
+          .symmetric(),
+      );
+      const V = definite(random, n);
+      const M = new NormalMatrix([Lmi.fromDense(Matrix.zeros(n), F)], F.length).addTo(
+        Matrix.zeros(F.length),
+        [V],
+        () => false,
+      );
+      const products = F.map((term) => V.mul(term).mul(V));
+      assertMatrixClose(
+        M,
+        Matrix.build(F.length, F.length, (k, l) => F[k].dot(products[l])),
+        1e-13,
+      );
+    });
+  }
 });
 
 describe("the interior-point method", () => {

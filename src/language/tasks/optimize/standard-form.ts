@@ -1,13 +1,15 @@
 import { Matrix } from "../../../linalg/matrix";
 import { DiagnosticError, errorAt } from "../../diagnostic";
 import type { Range } from "../../syntax/tree";
-import { entriesOf, vectorUnderNorm } from "./convex-operations";
+import { entriesOf, norm, vectorUnderNorm } from "./convex-operations";
 import { Expansion } from "../../../optim/graph/expansion";
 import { apply, inputsFirst, type Node, type Variable, variableNode, writeVariable } from "../../../optim/graph/graph";
-import { add, broadcast, number, scale, timesIdentity } from "../../../optim/graph/linear-operations";
+import { add, assemble, broadcast, gather, number, scale, timesIdentity } from "../../../optim/graph/linear-operations";
 import type { Constraint, Model } from "./model";
 import { raiseEntries } from "../../../optim/graph/smooth-operations";
 import { sumOfSquares } from "./terms";
+
+const NORM_PIECE = 20;
 
 /** node ⪰ 0, for a symmetric node. */
 export interface Inequality {
@@ -126,9 +128,7 @@ export class StandardForm {
       if (node.operation.partials && inputs.every((input, k) => input === node.inputs[k])) continue;
       let result = apply(node.operation, node.rows, node.cols, inputs);
       if (node.operation.epigraph && pressures.get(node) === 1 && !node.indexed) {
-        result = this.bound(result);
-        for (const part of node.operation.epigraph(inputs, result))
-          this.blocks.push({ node: part, source, auxiliary: true });
+        result = this.bound(vectorUnderNorm(node) ? norm(this.shortened(inputs[0], source)) : result, source);
       } else if (node.operation.epigraph) {
         if (!vectorUnderNorm(node)) throw misusedKink(node, node.range ?? range, pressures.get(node) === 1);
         result = raiseEntries(sumOfSquares(inputs[0]), 0.5);
@@ -139,11 +139,26 @@ export class StandardForm {
     return replaced.get(root) ?? root;
   }
 
-  private bound(of: Node): Node {
+  /** A short vector whose norm bounds that of this one. Many small blocks cost far less than one of its length. */
+  private shortened(vector: Node, source?: Constraint): Node {
+    const length = vector.rows * vector.cols;
+    if (length <= 2 * NORM_PIECE) return vector;
+    const pieces = Array.from({ length: Math.ceil(length / NORM_PIECE) }, (_, top) => {
+      const piece = gather(vector, Math.min(NORM_PIECE, length - top * NORM_PIECE), 1, (i) => top * NORM_PIECE + i);
+      return { node: this.bound(norm(piece), source), top, left: 0 };
+    });
+    return this.shortened(assemble(pieces.length, 1, pieces), source);
+  }
+
+  /** New unknowns that are at least this convex function. */
+  private bound(of: Node, source?: Constraint): Node {
     const variable: Variable = { name: "", form: "matrix", rows: of.rows, cols: of.cols, offset: this.count };
     this.count += of.rows * of.cols;
     this.bounds.push({ variable, of });
-    return variableNode(variable);
+    const bound = variableNode(variable);
+    for (const node of (of.kind === "operation" && of.operation.epigraph?.(of.inputs, bound)) || [])
+      this.blocks.push({ node, source, auxiliary: true });
+    return bound;
   }
 }
 

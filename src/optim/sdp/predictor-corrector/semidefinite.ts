@@ -18,7 +18,7 @@ export interface PathOptions extends MethodOptions {
 
 const RESTARTS = 3;
 /** Steps shorter than this mean that the start was too small to enclose a solution, or that there is none. */
-const COLLAPSE = 1e-3;
+const COLLAPSE = 0.02;
 
 /**
  * The predictor-corrector method on the optimality conditions of a linear SDP, by the normal equations. When the steps
@@ -48,7 +48,7 @@ export function solveSemidefinite(problem: SdpProblem, options: PathOptions, mon
       const solution = referee.judge(new Progress(problem, units, point), ++iteration, alpha);
       if (solution) return solution;
       if (iteration >= maxIterations) return referee.end(outOfIterations(iteration));
-      if (alpha < COLLAPSE) break;
+      if (alpha < (restart < RESTARTS ? COLLAPSE : COLLAPSE / 20)) break;
     }
     if (monitor.stopped()) return referee.end(interrupted(iteration));
     const ending = referee.stall(iteration);

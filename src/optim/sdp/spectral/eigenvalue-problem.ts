@@ -3,8 +3,8 @@ import { symmetricEigen } from "../../../linalg/symmetric-eigen";
 import { EqualitySpace } from "../equalities";
 import { adjoint, Lmi, totalSize } from "../lmi";
 import { regularizedCholesky } from "../newton-system";
+import { NormalMatrix } from "../normal-matrix";
 import { equalitiesOf, type SdpProblem } from "../problem";
-import { normalMatrix, SchurComplement } from "../schur-complement";
 
 /**
  * An SDP in which some z has Σ zₖ Fₖ = I and A z = 0, seen as the unconstrained problem (E) divided by a = c'z:
@@ -93,12 +93,7 @@ function identities(blocks: readonly Lmi[]): Matrix[] {
 }
 
 function gramMatrix({ c, blocks }: SdpProblem): Matrix {
-  return normalMatrix(
-    Matrix.zeros(c.rows),
-    blocks.map((block) => new SchurComplement(block)),
-    identities(blocks),
-    () => false,
-  );
+  return new NormalMatrix(blocks, c.rows).addTo(Matrix.zeros(c.rows), identities(blocks), () => false);
 }
 
 function joined(blocks: readonly Lmi[]): Lmi {
