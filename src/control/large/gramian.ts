@@ -1,8 +1,8 @@
 import { LyapunovSolver } from "../../linalg/lyapunov";
 import { EPSILON, Matrix } from "../../linalg/matrix";
-import { qr } from "../../linalg/qr";
+
 import { columnOf } from "../../linalg/sparse/basis";
-import { svd } from "../../linalg/svd";
+import { symmetricEigen } from "../../linalg/symmetric-eigen";
 import { labelled, type Monitor } from "../../optim/monitor";
 import { LARGE_STATES, MAX_DENSE_STATES } from "./descriptor";
 import { bilinearPencil, dynamics, type Pencil } from "./implicit-system";
@@ -67,7 +67,7 @@ export function suitableMethods(
 function byColumn(solve: Solver): Solver {
   return (pencil, B, options, monitor) => {
     if (B.cols === 1) return solve(pencil, B, options, monitor);
-    const factor = new GrowingFactor(B.rows);
+    const factor = new GrowingFactor(B.rows, options.tolerance);
     const total = { converged: true, steps: 0, residual: 0, shifts: [] as number[] };
     for (let j = 0; j < B.cols; j++) {
       const b = columnOf(B, j);
@@ -89,7 +89,7 @@ function byColumn(solve: Solver): Solver {
 }
 
 function adiFactor(pencil: Pencil, B: Matrix, options: LyapunovOptions, monitor: Monitor): LowRankSolution {
-  const factor = new GrowingFactor(B.rows);
+  const factor = new GrowingFactor(B.rows, options.tolerance);
   const outcome = adi(pencil, B, { ...options, maxSteps: 3 * options.maxSteps }, monitor, (columns) =>
     factor.append(columns),
   );
@@ -120,7 +120,11 @@ class GrowingFactor {
   private width: number = 0;
   private limit: number = 200;
 
-  constructor(rows: number) {
+  /** @param tolerance That of the equation. What is dropped from Z Z' lies far below it. */
+  constructor(
+    rows: number,
+    private readonly tolerance: number,
+  ) {
     this.parts = [Matrix.zeros(rows, 0)];
   }
 
@@ -136,7 +140,8 @@ class GrowingFactor {
   compressed(): Matrix {
     const Z = Matrix.hcat(...this.parts);
     if (Z.cols === 0) return Z;
-    const { S, V } = svd(qr(Z).R);
-    return Z.mul(V.block(0, 0, V.rows, S.filter((value) => value > 1e4 * EPSILON * S[0]).length));
+    const { values, vectors } = symmetricEigen(Z.tmul(Z));
+    const floor = Math.max(EPSILON, 1e-5 * this.tolerance) * values[Z.cols - 1];
+    return Z.mul(vectors.select(undefined, [...values.keys()].filter((k) => values[k] > floor).reverse()));
   }
 }

@@ -91,7 +91,7 @@ function boundaryStart(
   return sets.expand(sets.move(expected, perturbation, scale), scale, { earlyShare: 0.01 }).point;
 }
 
-/** Procedure 6, then one full expansion. Undefined if ε approaches 1/‖D‖ and the loop stays stable. */
+/** Procedure 6, then one full expansion. Undefined if the pole gets stuck, or ε nears 1/‖D‖ with the loop stable. */
 function upperBound(sets: SpectralValueSets, mode: Mode, monitor: Monitor): Point | undefined {
   const scale = -mode.growth;
   const ceiling = 1 / sets.feedthroughGain;
@@ -99,7 +99,7 @@ function upperBound(sets: SpectralValueSets, mode: Mode, monitor: Monitor): Poin
   let point = sets.move(origin, { ...origin, epsilon: Math.min(scale / sets.slope(origin), ceiling / 2) }, scale);
   for (let step = 0; step < MAX_STEPS && point.growth < 0; step++) {
     if (monitor.stopped() || point.epsilon > ceiling * (1 - 1e-10)) return undefined;
-    const slope = sets.slope(point);
+    const [before, slope] = [point.growth, sets.slope(point)];
     let epsilon = Math.min(point.epsilon - (2 * point.growth) / slope, (point.epsilon + ceiling) / 2);
     for (let halving = 0; halving < MAX_CONTRACTIONS && slope > 0; halving++, epsilon = (point.epsilon + epsilon) / 2) {
       const larger = sets.move(point, { ...point, epsilon }, scale);
@@ -108,6 +108,7 @@ function upperBound(sets: SpectralValueSets, mode: Mode, monitor: Monitor): Poin
       break;
     }
     if (point.growth < 0) point = sets.expand(point, scale, { maxSteps: 1 }).point;
+    if (point.growth <= before * (1 - 1e-9)) return undefined;
   }
   return point.growth < 0 ? undefined : sets.expand(point, scale, { earlyShare: 1e-4 }).point;
 }

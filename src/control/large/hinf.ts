@@ -54,7 +54,7 @@ export function largeHinfNorm(system: ImplicitSystem, options: LargeNormOptions,
 
 /** As `largeHinfNorm` by interpolation, but infinite only for a pole on the stability boundary. */
 export function largeLinfNorm(system: ImplicitSystem, options: PeakOptions, monitor: Monitor): LargePeakGain {
-  const stability = stabilityOf(system, monitor);
+  const stability = stabilityOf(system, monitor, "unstable");
   const { search } = stability;
   const marginal = search?.poles.filter((pole) => Math.abs(growth([pole], system.Ts)) <= search.rounding) ?? [];
   const found =

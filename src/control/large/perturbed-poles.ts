@@ -23,11 +23,13 @@ export interface Mode {
 export interface PerturbedPoles {
   /** The least stable modes of A itself that the inputs reach and the outputs see. */
   modes(count: number): Mode[];
-  /** The least stable such mode under Δ = u v*. It is expected near `guess`, `reach` from where it last was. */
-  outermost(u: ComplexMatrix, v: ComplexMatrix, guess: Complex, reach: number): Mode;
+  /** The least stable such mode under Δ = u v*. It is expected within `reach` of `guess`. After a `leap` in Δ another
+   * pole may well have overtaken the expected one. */
+  outermost(u: ComplexMatrix, v: ComplexMatrix, expected: { guess: Complex; reach: number; leap: boolean }): Mode;
 }
 
 const DENSE_STATES = 60;
+const LEAP_POLES = 4;
 /** A mode is hidden if C x or B* y is this small beside the same product for a random vector. */
 const HIDDEN = 1e-9;
 
@@ -124,10 +126,10 @@ function sparsePoles(system: ImplicitSystem, monitor: Monitor, search?: OuterPol
       }
       return modes;
     },
-    outermost(u, v, guess, reach) {
+    outermost(u, v, { guess, reach, leap }) {
       const wanted = outside(guess, reach);
       if (!shift || distance(shift, wanted) > reach / 2) shift = wanted;
-      return outermostNear(shift, u, v, 1) ?? outermostNear(shift, u, v, 8) ?? lost();
+      return (leap ? undefined : outermostNear(shift, u, v, 1)) ?? outermostNear(shift, u, v, LEAP_POLES) ?? lost();
     },
   };
 }

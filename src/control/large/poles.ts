@@ -16,6 +16,9 @@ export interface OuterPoles {
   readonly complete: boolean;
 }
 
+/** Where a search looks: for the outermost pole only, or along the boundary and beyond it for every unstable one. */
+export type Aim = "outermost" | "unstable";
+
 export interface Stability {
   readonly stable: boolean;
   /** The search behind the verdict. It is absent where stability is proved without one. */
@@ -27,9 +30,9 @@ const STEPS_PER_SHIFT = 20;
 const TRUSTED_SHARE = 0.7;
 const ACCURACY = 1e-9;
 
-export function stabilityOf(system: ImplicitSystem, monitor: Monitor): Stability {
+export function stabilityOf(system: ImplicitSystem, monitor: Monitor, aim?: Aim): Stability {
   if (system.dissipates()) return { stable: true };
-  const search = outerPoles(system, monitor);
+  const search = outerPoles(system, monitor, aim);
   return { stable: growth(search.poles, system.Ts) < -search.rounding, search };
 }
 
@@ -54,17 +57,18 @@ export function unstableError({ re, im }: Complex, purpose: string): InputError 
  * and shifts are added until their discs cover the stability boundary and the real axis beyond it. A Ritz value that
  * looks worse than all known poles gets a shift of its own. It is a thorough search and not a proof.
  */
-export function outerPoles(pencil: Pencil, monitor: Monitor): OuterPoles {
+export function outerPoles(pencil: Pencil, monitor: Monitor, aim: Aim = "outermost"): OuterPoles {
   if (pencil.states === 0) return { poles: [], rounding: 0, complete: true };
-  if (pencil.Ts === 0) return new PoleSearch(pencil, monitor).run();
+  if (pencil.Ts === 0) return new PoleSearch(pencil, monitor, aim).run();
 
   const options = { tolerance: ACCURACY, maxRestarts: 5, stopped: () => monitor.stopped() };
   const largest = arnoldi(complexified(dynamics(pencil)), pencil.states, options)[0];
-  const searches = [alongCircle(pencil, 1, monitor)];
   const radius = cabs(largest.value);
+  const searches = aim === "outermost" && radius > 1.1 ? [] : [alongCircle(pencil, 1, monitor, aim)];
   if (largest.converged)
     searches.push({ poles: [{ re: largest.value.re, im: Math.abs(largest.value.im) }], complete: true });
-  else if (radius > spectralRadius(searches[0].poles)) searches.push(alongCircle(pencil, 1.01 * radius, monitor));
+  else if (radius > spectralRadius(searches.at(0)?.poles ?? []))
+    searches.push(alongCircle(pencil, 1.01 * radius, monitor, "outermost"));
   const all = searches.flatMap(({ poles }) => poles);
   const poles = all.filter((z, k) => all.slice(0, k).every((other) => distance(z, other) > 1e-8 * cabs(z)));
   return {
@@ -75,11 +79,11 @@ export function outerPoles(pencil: Pencil, monitor: Monitor): OuterPoles {
 }
 
 /** The search along a circle, which the bilinear map turns into the imaginary axis. It fails at a pole at −radius. */
-function alongCircle(pencil: Pencil, radius: number, monitor: Monitor): Omit<OuterPoles, "rounding"> {
+function alongCircle(pencil: Pencil, radius: number, monitor: Monitor, aim: Aim): Omit<OuterPoles, "rounding"> {
   const mapped = bilinearPencil(pencil, radius);
   if (!attempt(() => mapped.solveMass(Matrix.zeros(pencil.states, 1))))
     return { poles: [{ re: -radius, im: 0 }], complete: true };
-  const { poles, complete } = new PoleSearch(mapped, monitor).run();
+  const { poles, complete } = new PoleSearch(mapped, monitor, aim).run();
   return { poles: poles.map((s) => cscale(discretePoint(s), radius)), complete };
 }
 
@@ -117,6 +121,7 @@ class PoleSearch {
   constructor(
     private readonly pencil: Pencil,
     private readonly monitor: Monitor,
+    private readonly aim: Aim,
   ) {
     this.shiftsLeft = Math.max(40, Math.min(300, 6e5 / pencil.states));
     ({ slowest: this.slowest, fastest: this.fastest } = speedRange(pencil));
@@ -126,9 +131,21 @@ class PoleSearch {
     const first = 0.1 * Math.max(this.slowest, 1e-7 * this.fastest);
     const radius = this.explore({ re: first, im: 0 }, 3);
     const origin = Math.min(0, this.abscissa());
-    const rays = [{ re: 1, im: 0 }, ...(this.pencil.isSymmetric() ? [] : [{ re: 0, im: 1 }])];
+
     const near = Math.max(radius - first + origin, first, -0.1 * origin);
-    const covered = this.found.length > 0 && rays.map((ray) => this.cover(origin, ray, near)).every(Boolean);
+    let covered = this.cover(
+      Number.isFinite(origin) ? origin : 0,
+      { re: 1, im: 0 },
+      Number.isFinite(origin) ? near : first,
+    );
+    const line = this.aim === "outermost" ? this.abscissa() : origin;
+    if (!this.pencil.isSymmetric() && Number.isFinite(line))
+      covered =
+        this.cover(
+          line,
+          { re: 0, im: 1 },
+          line === origin ? near : this.explore({ re: line + first, im: 0 }, 1) || first,
+        ) && covered;
     if (this.found.length === 0)
       throw new NumericalError(
         "no-convergence",
@@ -145,7 +162,8 @@ class PoleSearch {
   /** Bisects what is left of the ray, on a logarithmic scale, until discs cover it. False if it has to give up. */
   private cover(origin: number, ray: Complex, near: number): boolean {
     const gaps = [[near, 1.5 * this.fastest]];
-    for (const [low, high] of gaps) {
+    for (const [start, high] of gaps) {
+      const low = this.aim === "outermost" && ray.re > 0 ? Math.max(start, this.abscissa() - origin) : start;
       if (low >= high) continue;
       if (this.shiftsLeft <= 0 || this.monitor.stopped()) return false;
       const centre = Math.sqrt(low) * Math.sqrt(high);

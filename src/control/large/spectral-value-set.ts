@@ -71,7 +71,11 @@ export class SpectralValueSets {
     const inPlane = this.system.Ts > 0 && cabs(near.pole) > 0 ? cscale(near.pole, 1 / cabs(near.pole)) : complex(1);
     const { epsilon, u, v } = to;
     const guess = cadd(near.pole, cmul(change, inPlane));
-    const mode = this.poles.outermost(u.scale(this.loopGain(to)), v, guess, Math.max(cabs(change), 0.1 * scale));
+    const mode = this.poles.outermost(u.scale(this.loopGain(to)), v, {
+      guess,
+      reach: Math.max(cabs(change), 0.1 * scale),
+      leap: cabs(change) > 0.3 * scale,
+    });
     return { ...mode, epsilon, u, v };
   }
 

@@ -3,9 +3,9 @@ import { LyapunovSolver } from "../../linalg/lyapunov";
 import { Matrix } from "../../linalg/matrix";
 import { svd } from "../../linalg/svd";
 import type { Monitor } from "../../optim/monitor";
-import { gramianFactor } from "../large/gramian";
+import { ACCURATE, gramianFactor } from "../large/gramian";
 import type { ImplicitSystem, LinearMap } from "../large/implicit-system";
-import { squareRoot } from "../large/lyapunov-krylov";
+import { type LyapunovOptions, squareRoot } from "../large/lyapunov-krylov";
 import { isStable } from "../systems/stability";
 import type { StateSpace } from "../systems/types";
 
@@ -37,6 +37,7 @@ export function balanceLarge(
   system: ImplicitSystem,
   monitor: Monitor,
   scales?: { inputs: number[]; outputs: number[] },
+  options: LyapunovOptions = ACCURATE,
 ): Balanced {
   const { inputs, outputs, Ts } = system;
   if (Math.max(inputs, outputs) > MAX_BALANCED_SIGNALS) {
@@ -51,8 +52,8 @@ export function balanceLarge(
     : [Matrix.identity(inputs), Matrix.identity(outputs)];
   const [B, Ct] = [system.B(U), system.dual.B(Y)];
   const gramians = [
-    gramianFactor(system, independent(B), monitor),
-    gramianFactor(system.dual, independent(Ct), monitor),
+    gramianFactor(system, independent(B), monitor, options),
+    gramianFactor(system.dual, independent(Ct), monitor, options),
   ];
   const [S, R] = gramians.map(({ Z }) => Z);
   const result = balanced(S, R, system.E(S), system.A, { B, C: Ct.T, D: Y.mul(system.D(U)), Ts }, MAX_LARGE_ORDER);

@@ -42,7 +42,7 @@ export function splitDense(original: StateSpace): Split<StateSpace> {
 /** The stable part stays implicit: it is the system with its unstable modes projected out. */
 export function splitLarge(system: ImplicitSystem, monitor: Monitor): Split<ImplicitSystem> & { search?: OuterPoles } {
   const { inputs, outputs, Ts } = system;
-  const { stable, search } = stabilityOf(system, monitor);
+  const { stable, search } = stabilityOf(system, monitor, "unstable");
   if (stable || !search) return { stable: system, unstable: nothing(outputs, inputs, Ts), search };
   const [X, left] = [system, system.dual].map((side) => unstableSubspace(side, search));
   if (X.cols !== left.cols || X.cols === 0) {

@@ -9,8 +9,13 @@ import { type ImplicitSystem, implicitSystem } from "../implicit-system";
 import { logarithmicGrid } from "../interpolation";
 import { FEW_SIGNALS, type LeadingGain, leadingGain, responseAt } from "../transfer";
 
-const MAX_DIRECTIONS = 30;
-const NEGLIGIBLE = 1e-4;
+const MAX_DIRECTIONS = 20;
+const NEGLIGIBLE = 1e-3;
+
+export interface NarrowPlant extends DescriptorPlant {
+  /** How much each entry of w and of z matters, from 0 to 1. Absent means fully. */
+  readonly importance?: { readonly inputs: number[]; readonly outputs: number[] };
+}
 
 /**
  * The plant with a few orthonormal combinations in place of a long w or z.
@@ -19,7 +24,7 @@ const NEGLIGIBLE = 1e-4;
  * P21 sees and those of z that P12 reaches, so what is lost is fixed: it adds a constant to the squared H2 norm. For
  * an H∞ norm, `peaks` adds the singular vectors at known peaks, together with those of P11.
  */
-export function narrowed(plant: DescriptorPlant, peaks?: readonly LeadingGain[]): DescriptorPlant {
+export function narrowed(plant: DescriptorPlant, peaks?: readonly LeadingGain[]): NarrowPlant {
   const { E, A, B, C, B1, C1, D11, D12, D21, Ts } = plant;
   if (Math.max(B1.cols, C1.rows) <= FEW_SIGNALS) return plant;
   const part = (inputs: SparseMatrix, outputs: SparseMatrix, D: SparseMatrix): ImplicitSystem =>
@@ -29,16 +34,17 @@ export function narrowed(plant: DescriptorPlant, peaks?: readonly LeadingGain[])
   const gains = peaks
     ? [...peaks, ...grid.slice(0, 3).flatMap((frequency) => attempt(() => leadingGain(open, frequency)) ?? [])]
     : [];
-  const P = directions(
+  const inputs = directions(
     part(B1, C, D21).dual,
     grid,
     gains.map(({ v }) => v),
   );
-  const Q = directions(
+  const outputs = directions(
     part(B, C1, D12),
     grid,
     gains.map(({ u }) => u),
-  ).T;
+  );
+  const [P, Q] = [inputs.basis, outputs.basis.T];
   return {
     ...plant,
     B1: B1.mulSparse(P),
@@ -47,6 +53,7 @@ export function narrowed(plant: DescriptorPlant, peaks?: readonly LeadingGain[])
     D12: Q.mulSparse(D12),
     D21: D21.mulSparse(P),
     names: undefined,
+    importance: { inputs: inputs.importance, outputs: outputs.importance },
   };
 }
 
@@ -55,8 +62,9 @@ function directions(
   system: ImplicitSystem,
   frequencies: readonly number[],
   extra: readonly ComplexMatrix[],
-): SparseMatrix {
-  if (system.outputs <= FEW_SIGNALS) return SparseMatrix.identity(system.outputs);
+): { basis: SparseMatrix; importance: number[] } {
+  if (system.outputs <= FEW_SIGNALS)
+    return { basis: SparseMatrix.identity(system.outputs), importance: new Array<number>(system.outputs).fill(1) };
   const unitColumns = (G: ComplexMatrix): Matrix[] =>
     Array.from({ length: G.cols }, (_, j) => G.column(j)).map((g) =>
       Matrix.hcat(g.re, g.im).scale(1 / (g.norm() || 1)),
@@ -79,5 +87,11 @@ function directions(
   );
   for (const { re, im } of extra)
     basis.extend(Matrix.hcat(...[re, im].filter((part) => part.norm() > NEGLIGIBLE)), NEGLIGIBLE);
-  return SparseMatrix.fromDense(basis.toMatrix());
+  const Q = basis.toMatrix();
+  const strong = [left.scaleColumns(S.map((value) => value / (S[0] || 1))), ...extra.flatMap(({ re, im }) => [re, im])];
+  const shares = Q.tmul(Matrix.hcat(...strong));
+  const importance = Array.from({ length: Q.cols }, (_, k) =>
+    Math.sqrt(Math.min(1, NEGLIGIBLE + shares.block(k, 0, 1, shares.cols).norm())),
+  );
+  return { basis: SparseMatrix.fromDense(Q), importance };
 }

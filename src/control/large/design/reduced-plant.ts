@@ -7,9 +7,14 @@ import { splitLarge } from "../../reduction/stable-part";
 import { performanceChannel } from "../../systems/state-space";
 import type { DescriptorPlant, DescriptorSystem, Plant, StateSpace } from "../../systems/types";
 import { splitChannels } from "../descriptor";
+import { ACCURATE } from "../gramian";
 import { type ImplicitSystem, implicitSystem } from "../implicit-system";
 import { logarithmicGrid } from "../interpolation";
 import { transferAt } from "../transfer";
+import type { NarrowPlant } from "./narrow";
+
+/** A design needs less of the Gramians than a norm does, since its result is verified. */
+const GRAMIANS = { ...ACCURATE, tolerance: 1e-9 };
 
 /** How faithful a reduced model is: the Hankel values that it leaves out, relative to the largest, within a size. */
 export interface Fidelity {
@@ -31,7 +36,7 @@ export class ReducedPlant {
    * @param decay In continuous time, the poles that decay more slowly than this are kept as they are too.
    */
   constructor(
-    private readonly channels: readonly DescriptorPlant[],
+    private readonly channels: readonly NarrowPlant[],
     private readonly decay: number,
     monitor: Monitor,
   ) {
@@ -42,7 +47,7 @@ export class ReducedPlant {
       ...sizes.flatMap((size, k) => new Array<number>(size).fill(k)),
       ...Array.from({ length: single }, (_, k) => sizes.length + k),
     ];
-    this.scales = signalScales(
+    const { inputs, outputs } = signalScales(
       stable,
       groups(
         channels.map(({ B1 }) => B1.cols),
@@ -53,7 +58,13 @@ export class ReducedPlant {
         C.rows,
       ),
     );
-    this.balanced = balanceLarge(stable, monitor, this.scales);
+    const w = channels.flatMap(({ importance, B1 }) => importance?.inputs ?? new Array<number>(B1.cols).fill(1));
+    const z = channels.flatMap(({ importance, C1 }) => importance?.outputs ?? new Array<number>(C1.rows).fill(1));
+    this.scales = {
+      inputs: inputs.map((scale, k) => scale * (w[k] ?? 1)),
+      outputs: outputs.map((scale, k) => scale * (z[k] ?? 1)),
+    };
+    this.balanced = balanceLarge(stable, monitor, this.scales, GRAMIANS);
     this.unstable = unstable;
   }
 
