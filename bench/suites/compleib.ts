@@ -1,8 +1,10 @@
 import { join } from "node:path";
-import { DEFAULT_DESIGN_OPTIONS, type Design, design } from "../../src/control/synthesis/design";
+import type { Design } from "../../src/control/synthesis/design";
+import { staticGain } from "../../src/control/systems/state-space";
+import { Matrix } from "../../src/linalg/matrix";
 import { type Monitor, silentMonitor } from "../../src/optim/monitor";
 import { JobPool } from "../../src/runner/job-pool";
-import { problemOf } from "../../test/support/design-problems";
+import { designed, problemOf } from "../../test/support/design-problems";
 import { compleib, reference } from "../../test/support/shared";
 import { atMost, type Case, type Row, timed } from "../suite";
 
@@ -23,8 +25,8 @@ const HIFOO_SECONDS = 874;
 
 function designAll(kind: Norm, seed: number, monitor: Monitor = silentMonitor): Run[] {
   return Object.entries<any>(reference(`compleib-${kind}`).plants).map(([name, { best_of_two: recorded }]) => {
-    const result = design(problemOf(compleib(name), { kind }), "auto", { ...DEFAULT_DESIGN_OPTIONS, seed }, monitor);
-    return { name, result, value: result.certificate?.objective?.value ?? Infinity, recorded };
+    const result = designed(problemOf(compleib(name), { kind }), { seed }, monitor);
+    return { name, result, value: result.value, recorded };
   });
 }
 
@@ -61,6 +63,22 @@ function unsolvedRow({ name, result, value }: Run): Row {
     name: `H∞: ${name}, where HIFOO found no gain`,
     measured,
     ...(name === "AC10" && { target: "a gain", met: value < Infinity }),
+  };
+}
+
+/** How often a first-order method, from the recorded start, comes near the best norm recorded for the plant. */
+function firstOrderRow(method: string): Row {
+  const entries: any[] = reference("hinf-first-order").cases.filter((entry: any) => entry.compleib);
+  const ratios = entries.map(({ compleib: name, recomputed }) => {
+    const initial = staticGain(Matrix.fromRows(recomputed.F0), 0);
+    const { value } = designed(problemOf(compleib(name), { kind: "hinf" }, { initial }), { method });
+    return [value, recomputed[method].hinf_norm].map((norm) => norm / recomputed.best_found.hinf_norm);
+  });
+  const counts = (column: number): string =>
+    [1.01, 1.05, 1.1].map((limit) => ratios.filter((pair) => pair[column] <= limit).length).join(", ");
+  return {
+    name: `"${method}": plants of ${entries.length} within 1%, 5% and 10% of the best recorded norm`,
+    measured: `${counts(0)} (reference implementation: ${counts(1)})`,
   };
 }
 
@@ -114,4 +132,5 @@ export const cases: Case[] = [
       ];
     },
   },
+  { name: "First-order methods", needsShared: true, run: () => ["fom1", "fom2"].map(firstOrderRow) },
 ];

@@ -58,7 +58,9 @@ export class DesignFunction {
     for (const limit of this.limits) {
       const sample = evaluate(limit.measure, Infinity);
       if (!(sample.value < Infinity)) return OUTSIDE;
-      constraints.push(inUnits(sample, limit.bound - MARGIN * limit.unit, limit.unit));
+      // A goal that rests exactly on its bound, as a damping of 1 does, has no margin to give.
+      const margin = sample.value === limit.bound ? 0 : MARGIN * limit.unit;
+      constraints.push(inUnits(sample, limit.bound - margin, limit.unit));
     }
     return { ...objective, constraints };
   }

@@ -277,6 +277,17 @@ describe("the general search", () => {
     assertClose(direct.value, strict.value, 1e-4);
   });
 
+  it("meets a requirement that can only hold with equality", () => {
+    // With real poles s² + b s + a, the square of the norm is (1 + a² + a b²) / (2 a b), least at b = 2 √a.
+    const { status, value } = designed(
+      problemOf(mass, { kind: "h2" }, { requirements: [required({ kind: "damping" }, -1)] }),
+      QUICK,
+    );
+    const a = Math.sqrt(3 / 5);
+    assert.equal(status, "converged");
+    assertClose(value, Math.sqrt((1 + 5 * a * a) / (4 * a ** 1.5)), 1e-3);
+  });
+
   it("returns the nearest controller to contradictory requirements", () => {
     const result = designed(
       problemOf(mass, HINF, { bounds: [-1, 1], requirements: [required({ kind: "abscissa" }, -2)] }),

@@ -7,7 +7,6 @@ import type { Parameterisation } from "../parameterisation/parameterisation";
 import type { Candidate, DesignOptions, DesignProblem } from "../problem";
 import { headsToInfiniteGain, limitWarnings } from "../warnings";
 import type { Point } from "./descent";
-
 import { verified } from "./lane";
 import type { Race } from "./race";
 import { smallestGain } from "./slack";
@@ -79,7 +78,6 @@ function chosenPoint(
   monitor: Monitor,
 ): Matrix {
   const { objective } = problem;
-
   const [{ value }] = points;
   const within = (slack: number): number =>
     value + (objective ? slack * unitOf(objective, value, problem, parameters) : 0);

@@ -1,7 +1,8 @@
 import type { Matrix } from "../../../linalg/matrix";
-import { type Job, labelled, type Monitor } from "../../../optim/monitor";
+import type { Job, Monitor } from "../../../optim/monitor";
 import { violation } from "../../../optim/nonsmooth/problem";
 import { type DesignFunction, designFunction, POLES, stabilisesAll, unitOf } from "../design-function";
+import { definitionOf } from "../goals";
 import { Parameterisation } from "../parameterisation/parameterisation";
 import type { LoopScales } from "../parameterisation/scales";
 import type { DesignProblem } from "../problem";
@@ -107,48 +108,50 @@ function stabilised(lane: Lane, route: Route, approach: Approach): Lane {
 }
 
 function descended(leg: Leg, parameters: Parameterisation, meter: DescentContext["meter"], monitor: Monitor): Lane {
-  const { problem, lane, tolerance } = leg;
-  const { objective } = problem;
+  const { problem, lane } = leg;
   const f = designFunction(problem, parameters);
-  const descent = new Descent(
-    lane.edgeStage ? designFunction(keptFromEdge(leg, lane.edgeStage), parameters) : f,
-    lane.progress,
-    {
-      meter,
-      monitor: labelled(
-        {
-          ...monitor,
-          report: (row) => monitor.report({ ...row, point: row.point && parameters.matrixData(row.point) }),
-        },
-        { start: lane.id + 1 },
-      ),
-      unitOf: (value) => (objective ? unitOf(objective, value, problem, parameters) : 1),
-      tolerance,
-      rigour: lane.wary ? "verified" : "certified",
-    },
-  );
+  const guided = lane.edgeStage ? designFunction(keptFromEdge(leg, lane.edgeStage), parameters) : f;
+  const descent = new Descent(guided, lane.progress, contextOf(leg, parameters, meter, monitor));
+
   const firstValue = lane.firstValue ?? descent.best?.value;
-  const isNorm = objective && ["h2", "hinf", "lq"].includes(objective.goal.kind);
-  const ideal = f.objectives.length === 0 ? Infinity : isNorm ? VANISHED * (firstValue ?? 0) : -Infinity;
+  const mayVanish = problem.objective && definitionOf(problem.objective.goal).nonnegative;
+  const ideal = f.objectives.length === 0 ? Infinity : mayVanish ? VANISHED * (firstValue ?? 0) : -Infinity;
   const isIdeal = (point?: Point): boolean => point?.violation === 0 && point.value <= ideal;
   descent.run(() => meter.work >= leg.work || lane.steps + descent.steps >= leg.maxSteps || isIdeal(descent.best));
   descent.restoreFeasibility();
 
-  const steps = lane.steps + descent.steps;
-  const finished = descent.finished || isIdeal(descent.best) || steps >= leg.maxSteps;
-  const { best, confirmed } = bestVerified(descent.records, lane.best, (x) => {
-    if (!stabilisesAll(problem, parameters, x)) return undefined;
-    return monitor.stopped() ? descent.records.find((point) => point.x === x) : verified(f, x, meter);
+  const { best, confirmed } = bestVerified(descent.records, lane.best, (claim) => {
+    if (!stabilisesAll(problem, parameters, claim.x)) return undefined;
+    return monitor.stopped() ? claim : verified(f, claim.x, meter);
   });
-  const next = { ...lane, best, steps, firstValue, unbeatable: isIdeal(best) };
+  const next = { ...lane, best, steps: lane.steps + descent.steps, firstValue, unbeatable: isIdeal(best) };
+  const from = (x: Matrix): Progress => startingAt(x, lane.progress.weights);
+
   const { edgeStage = 0 } = lane;
-  const jammed = descent.finished && best?.violation === 0 && !next.unbeatable && edgeStage < EDGE_MARGINS.length;
-  if (jammed && marginalDecay(problem, parameters.controller(best.x)) < Infinity) {
-    const progress = startingAt(edgeStage === 0 ? best.x : descent.progress.x, lane.progress.weights);
-    return { ...next, edgeStage: edgeStage + 1, progress };
-  }
-  if (confirmed || lane.wary || !best) return { ...next, finished, progress: descent.progress };
-  return { ...next, wary: true, progress: startingAt(best.x, lane.progress.weights) };
+  const maySlide = descent.finished && best?.violation === 0 && !next.unbeatable && edgeStage < EDGE_MARGINS.length;
+  if (maySlide && marginalDecay(problem, parameters.controller(best.x)) < Infinity)
+    return { ...next, edgeStage: edgeStage + 1, progress: from(edgeStage === 0 ? best.x : descent.progress.x) };
+  if (best && !confirmed && !lane.wary) return { ...next, wary: true, progress: from(best.x) };
+  const finished = descent.finished || isIdeal(descent.best) || next.steps >= leg.maxSteps;
+  return { ...next, finished, progress: descent.progress };
+}
+
+function contextOf(
+  { problem, lane, tolerance }: Leg,
+  parameters: Parameterisation,
+  meter: DescentContext["meter"],
+  monitor: Monitor,
+): DescentContext {
+  const { objective } = problem;
+  const report: Monitor["report"] = (row) =>
+    monitor.report({ ...row, start: lane.id + 1, point: row.point && parameters.matrixData(row.point) });
+  return {
+    meter,
+    monitor: { ...monitor, report },
+    unitOf: (value) => (objective ? unitOf(objective, value, problem, parameters) : 1),
+    tolerance,
+    rigour: lane.wary ? "verified" : "certified",
+  };
 }
 
 function keptFromEdge({ problem, scales }: Leg, stage: number): DesignProblem {
@@ -166,14 +169,14 @@ export function verified(f: DesignFunction, x: Matrix, meter: DescentContext["me
 function bestVerified(
   records: readonly Point[],
   known: Point | undefined,
-  verify: (x: Matrix) => Point | undefined,
+  verify: (claim: Point) => Point | undefined,
 ): { best?: Point; confirmed: boolean } {
   let best = known;
   let confirmed = true;
   for (let back = 1; back < 2 * records.length; back *= 2) {
     const claim = records[Math.max(0, records.length - back)];
     if (!isBetter(claim, best)) break;
-    const point = verify(claim.x);
+    const point = verify(claim);
     if (point && isBetter(point, best)) best = point;
     if (point && point.violation <= 1.01 * claim.violation && point.value <= claim.value + 1e-5 * Math.abs(claim.value))
       break;

@@ -6,7 +6,7 @@ import { isBetter } from "./descent";
 import { type Lane, laneJob } from "./lane";
 import type { Starts } from "./starts";
 
-/** Each round gets this share of the budget. */
+/** Each round gets this share of the budget. One of two lanes gets less, since a lane that ends early idles a thread. */
 const ROUND_SHARE = 1 / 5;
 /** A search that has no valid controller yet goes on to this multiple of its budget. */
 const PERSISTENCE = 3;
@@ -76,7 +76,7 @@ export class Race {
   private round(field: readonly Lane[], monitor: Monitor): void {
     const { problem, plan } = this;
     const { tolerance, maxSteps } = plan;
-    const work = (ROUND_SHARE * plan.budget) / field.length;
+    const work = (ROUND_SHARE * plan.budget) / (plan.closed ? field.length : Math.max(field.length, 3));
     const before = this.lanes[0]?.best;
     const legs = field.map((lane) => ({ problem, scales: this.parameters.scales, lane, work, tolerance, maxSteps }));
     const results = runJobs(laneJob, legs, monitor);

@@ -5,12 +5,13 @@ import { Matrix } from "../../../linalg/matrix";
 import { care } from "../../../linalg/riccati";
 import { symmetricEigenvalues } from "../../../linalg/symmetric-eigen";
 import type { Monitor } from "../../../optim/monitor";
+import { partitioned, unpartitioned } from "../../systems/connect";
 import { inverseBilinear } from "../../systems/sampling";
 import { spectralRadius } from "../../systems/stability";
 import { balanceStates } from "../../systems/state-space";
 import type { Plant } from "../../systems/types";
 import type { LowerBound } from "../lower-bound";
-import { dualPlant, jointSystem, optimumName, penalisesControl, splitSystem } from "./plant-forms";
+import { dualPlant, optimumName, penalisesControl } from "./plant-forms";
 import { pointwiseBound } from "./pointwise";
 
 /** Beyond this many states the bisection is coarse, and beyond the second it is left out. */
@@ -58,11 +59,15 @@ export function hinfBound(
 
 /** The bilinear map keeps stability and the H∞ norm. It needs no pole at −1, so z → −z comes first if that is safer. */
 function continuousForm(plant: Plant): Plant {
-  const system = balanceStates(jointSystem(plant));
-  if (plant.Ts === 0) return splitSystem(system, plant);
+  const system = balanceStates(unpartitioned(plant));
+  if (plant.Ts === 0) return partitioned(system, plant.C.rows, plant.B.cols);
   const { A, B } = system;
   const mirrored = lu(A.shift(1)).rcond() < 1e-3 * lu(A.shift(-1)).rcond();
-  return splitSystem(inverseBilinear(mirrored ? { ...system, A: A.scale(-1), B: B.scale(-1) } : system), plant);
+  return partitioned(
+    inverseBilinear(mirrored ? { ...system, A: A.scale(-1), B: B.scale(-1) } : system),
+    plant.C.rows,
+    plant.B.cols,
+  );
 }
 
 /** @param level Above the pointwise bound at infinite frequency. */

@@ -4,9 +4,9 @@ import { attempt } from "../../../linalg/errors";
 import { Matrix } from "../../../linalg/matrix";
 import { norm2, svd } from "../../../linalg/svd";
 import { maximizeScalar, type Sample } from "../../../optim/smooth/scalar";
+import { unpartitioned } from "../../systems/connect";
 import { ascendingDistinct, frequencyGrid, FrequencyResponse, topFrequency } from "../../systems/frequency-response";
 import type { Plant } from "../../systems/types";
-import { jointSystem } from "./plant-forms";
 
 /**
  * At each frequency the loop is P11 + P12 Q P21 for some matrix Q, so no controller changes the part of P11 that u
@@ -15,7 +15,7 @@ import { jointSystem } from "./plant-forms";
  */
 export function pointwiseBound(plant: Plant, band: readonly [number, number]): Sample {
   const [nz, nw, nu, ny] = [plant.C1.rows, plant.B1.cols, plant.B.cols, plant.C.rows];
-  const response = new FrequencyResponse(jointSystem(plant));
+  const response = new FrequencyResponse(unpartitioned(plant));
   const fixedGain = (frequency: number): number => {
     const P = attempt(() => response.at(frequency));
     if (P === undefined) return 0;

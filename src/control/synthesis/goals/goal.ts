@@ -27,6 +27,8 @@ export type Measure = (F: Matrix, request: Request) => Sample;
 export interface GoalDefinition<G> {
   /** Whether an unstable loop has the value Infinity. */
   readonly needsStability: boolean;
+  /** Whether 0 is the best value there can be. */
+  readonly nonnegative?: boolean;
   /** Whether the value locates a pole, so that the stability boundary is at 0, or at 1 in discrete time. */
   readonly locatesPole?: boolean;
   /** Whether the measure takes [Ak Bk; Ck Dk] itself, rather than the gain that results with the plant's D. */
@@ -40,10 +42,6 @@ export function eigenvalueWork(n: number): number {
   return 2 + 0.09 * n * n + 0.0015 * n ** 3;
 }
 
-export function closedLoopMatrix({ A, B, C }: Plant, F: Matrix): Matrix {
-  return A.add(B.mul(F.mul(C)));
-}
-
 /** The gradient in F of Re(left* F right). */
 export function outerGradient(left: ComplexMatrix, right: ComplexMatrix): Matrix {
   return left.re.mult(right.re).add(left.im.mult(right.im));
@@ -52,7 +50,7 @@ export function outerGradient(left: ComplexMatrix, right: ComplexMatrix): Matrix
 /** The measure of a function of the closed-loop matrix A + B F C alone, whose gradient is in that matrix. */
 export function matrixMeasure(plant: Plant, f: (A: Matrix, request: Request) => Sample): Measure {
   return (F, request) => {
-    const sample = f(closedLoopMatrix(plant, F), request);
+    const sample = f(plant.A.add(plant.B.mul(F.mul(plant.C))), request);
     return { value: sample.value, gradient: () => plant.B.tmul(sample.gradient()).mult(plant.C) };
   };
 }

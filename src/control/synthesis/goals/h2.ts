@@ -13,6 +13,7 @@ import { stabilityTest } from "./margin";
  */
 export const h2Goal: GoalDefinition<Extract<Goal, { kind: "h2" }>> = {
   needsStability: true,
+  nonnegative: true,
   measure: ({ channel }, whole) => {
     const plant = performanceChannel(whole, channel);
     const isStable = stabilityTest(plant);

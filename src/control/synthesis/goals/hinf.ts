@@ -12,6 +12,7 @@ import { PeakTracker } from "./peak-tracker";
 /** The peak gain. Its gradient is that of the largest singular value at the peak's frequency, held fixed. */
 export const hinfGoal: GoalDefinition<Extract<Goal, { kind: "hinf" }>> = {
   needsStability: true,
+  nonnegative: true,
   measure: ({ channel, band = [0, Infinity] }, whole) => {
     const plant = performanceChannel(whole, channel);
     const { B, C, D12, D21, Ts } = plant;

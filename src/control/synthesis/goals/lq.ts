@@ -25,6 +25,7 @@ export function lqMeasure(problem: LqProblem): Measure {
 /** The controller's states start at rest and cost nothing. */
 export const lqGoal: GoalDefinition<Extract<Goal, { kind: "lq" }>> = {
   needsStability: true,
+  nonnegative: true,
   measure: ({ Q, R, V }, { A, B, C, Ts }, order) => {
     const none = Matrix.zeros(order);
     const { blockDiagonal } = Matrix;

@@ -12,7 +12,7 @@ export interface Climber {
 }
 
 /** The share by which the gain should still rise, if the peak is as sharp as it was. */
-export function expectedRise({ probe: { slope }, sharpness }: Climber): number {
+function expectedRise({ probe: { slope }, sharpness }: Climber): number {
   return (slope * slope) / (2 * sharpness);
 }
 
