@@ -1,4 +1,5 @@
 /** The plots of a design. */
+import { denseProblem } from "../../control/large/design/reduced-problem";
 import { hinfNorm } from "../../control/norms/hinf";
 import type { Design } from "../../control/synthesis/design";
 import type { Controller, Criterion, DesignProblem } from "../../control/synthesis/problem";
@@ -24,7 +25,8 @@ const SMALL = 60;
 type ModelLabel = (label: string, model: number) => string;
 
 /** `path` holds the iterates that led to the controller. A plot that breaks down numerically is left out. */
-export function designView(problem: DesignProblem, design: Design, path: readonly Controller[]): View {
+export function designView(given: DesignProblem, design: Design, path: readonly Controller[]): View {
+  const problem = denseProblem(given);
   const plants = problem.plants.slice(0, MAX_MODELS);
   const labelOf: ModelLabel = (label, model) => (plants.length > 1 ? `${label}, model ${model + 1}` : label);
   const { controller } = design;
@@ -36,7 +38,7 @@ export function designView(problem: DesignProblem, design: Design, path: readonl
   const views: (View | undefined)[] = [
     spectrum,
     attempt(() => ({ plots: gainPlots({ ...problem, plants }, design, controller, labelOf) })),
-    attempt(() => timeView(plants, controller, labelOf)),
+    attempt(() => timeView(plants, controller, labelOf, problem !== given)),
     attempt(() =>
       loopView(
         plants.flatMap((plant, model) =>

@@ -25,15 +25,17 @@ interface Experiment {
   readonly fromState?: boolean;
 }
 
+/** The states and the w of a `reduced` model are not the plant's own, so no experiment uses them. */
 export function timeView(
   plants: readonly Plant[],
   controller: Controller,
   modelLabel: (label: string, model: number) => string,
+  reduced: boolean,
 ): { plots: Plot[]; tables: Table[] } {
   const { B, C, Ts, names } = plants[0];
   const [outputs, inputs] = [signalLabels(names?.outputs, "y", C.rows), signalLabels(names?.inputs, "u", B.cols)];
   const rows: Table["rows"] = [];
-  const plots = experiments(plants, controller).flatMap((experiment, index) => {
+  const plots = experiments(plants, controller, reduced).flatMap((experiment, index) => {
     const [measured, effort]: Series[][] = [[], []];
     const loops = plants.map((plant) => loopOf(plant, controller, experiment));
     const runs = loops.map((loop, model) => ({
@@ -101,7 +103,7 @@ export function timeView(
   };
 }
 
-function experiments(plants: readonly Plant[], controller: Controller): Experiment[] {
+function experiments(plants: readonly Plant[], controller: Controller, reduced: boolean): Experiment[] {
   const { B, C, names } = plants[0];
   const column = (M: Matrix, j: number): Matrix => M.select(undefined, [j]);
   const steps = (labels: string[], make: (label: string, j: number) => Experiment): Experiment[] =>
@@ -112,7 +114,7 @@ function experiments(plants: readonly Plant[], controller: Controller): Experime
     enter: ({ A, C }) => ({ B1: Matrix.zeros(A.rows, 1), D21: Matrix.zeros(C.rows, 1) }),
   };
 
-  if (plants.every(hasPerformanceChannel)) {
+  if (!reduced && plants.every(hasPerformanceChannel)) {
     const labels = signalLabels(names?.disturbances, "w", Math.min(...plants.map(({ B1 }) => B1.cols)));
     return [
       ...steps(labels, (label, j) => ({
@@ -131,7 +133,7 @@ function experiments(plants: readonly Plant[], controller: Controller): Experime
     title: `Load step at ${label}`,
     enter: ({ B, D }) => ({ B1: column(B, j), D21: column(D, j) }),
   }));
-  return [...references, ...loads, fromState];
+  return [...references, ...loads, ...(reduced ? [] : [fromState])];
 }
 
 /** From the experiment's input to [y; u]. */

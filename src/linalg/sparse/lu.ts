@@ -113,6 +113,20 @@ class Factorization implements SparseLu {
     return X;
   }
 
+  /** 1 or −1, for a real matrix. */
+  determinantSign(): number {
+    const { columnAt, stepOfRow } = this.structure;
+    let sign = this.factors.inversePivots.re.reduce((product, inverse) => product * Math.sign(inverse), 1);
+    const seen = new Uint8Array(columnAt.length);
+    for (let start = 0; start < seen.length; start++) {
+      for (let k = start; !seen[k]; k = stepOfRow[columnAt[k]]) {
+        seen[k] = 1;
+        if (k !== start) sign = -sign;
+      }
+    }
+    return sign;
+  }
+
   /** Whether all pivots lay on the diagonal and are positive beyond rounding. */
   hasPositiveDiagonalPivots(): boolean {
     const { columnAt, stepOfRow } = this.structure;

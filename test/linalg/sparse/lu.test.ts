@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { ComplexMatrix } from "../../../src/linalg/complex";
+import { lu } from "../../../src/linalg/lu";
 import { Matrix } from "../../../src/linalg/matrix";
 import { Random } from "../../../src/linalg/random";
 import { isPositiveDefinite, sparseLu, SparsePencil } from "../../../src/linalg/sparse/lu";
@@ -40,6 +41,14 @@ describe("sparse LU", () => {
       }
     });
     fc.assert(property, { seed: 1, numRuns: 150 });
+  });
+
+  it("gives the sign of the determinant", () => {
+    for (let seed = 0; seed < 30; seed++) {
+      const M = scattered(12, 0.2, new Random(seed));
+      const factors = new SparsePencil(SparseMatrix.fromDense(M.scale(-1))).factor(0);
+      assert.equal(factors.determinantSign(), Math.sign(lu(M).determinant()));
+    }
   });
 
   it("solves a convection problem whose rows differ in scale by 1e24", () => {

@@ -1,4 +1,3 @@
-import { denseProblem } from "../../../control/large/design/reduced-problem";
 import { type Design, verify } from "../../../control/synthesis/design";
 import type { Controller, DesignProblem } from "../../../control/synthesis/problem";
 import { labelled } from "../../../optim/monitor";
@@ -89,7 +88,7 @@ function solve(block: Block, spec: DesignSpec, scope: Scope, { request, checkpoi
 function outcomeOf({ problem, design, path, view }: RobustDesign, scope: Scope): DesignOutcome {
   const result = {
     ...designResult(problem, design),
-    ...(scope.plots && designView(denseProblem(problem), design, path)),
+    ...(scope.plots && designView(problem, design, path)),
   };
   if (view?.notes) result.notes = [...(result.notes ?? []), ...view.notes];
   if (view?.tables?.length) result.tables = [...view.tables, ...(result.tables ?? [])];
