@@ -2,6 +2,7 @@ import { attempt } from "../../linalg/errors";
 import { Matrix } from "../../linalg/matrix";
 import { interrupted, labelled, type Monitor, outOfIterations, silentMonitor } from "../monitor";
 import { backtrack } from "../smooth/line-search";
+import { blindRay } from "./blind-ray";
 import { accumulate, blockDot, totalSize } from "./lmi";
 import { type NewtonSolver, type NewtonStep, NewtonSystem } from "./newton-system";
 import { equalitiesOf, REDUCED_ACCURACY, type SdpOptions, type SdpProblem, type SdpSolution } from "./problem";
@@ -46,6 +47,12 @@ export function solveSdp(problem: SdpProblem, options: SdpOptions = {}, monitor:
   const referee = new Referee(problem, tolerance, monitor, (feasibility) =>
     solveSdp(feasibility, options, labelled(monitor, { phase: "feasibility" })),
   );
+  const stall = (iteration: number): SdpSolution => {
+    const rough = referee.error > 10 * tolerance;
+    const solve = rough && attempt(() => system.factor(start(problem, units).scalings, 0, () => monitor.stopped()));
+    const ray = solve && blindRay(problem, units, solve);
+    return ray ? referee.along(ray, 0, iteration) : referee.stall(iteration);
+  };
   let state = start(problem, units);
   for (let iteration = 0; ; iteration++) {
     const progress = new Progress(problem, units, state);
@@ -53,13 +60,13 @@ export function solveSdp(problem: SdpProblem, options: SdpOptions = {}, monitor:
     if (solution) return solution;
     if (iteration >= maxIterations) return referee.end(outOfIterations(iteration));
     if (referee.idle >= (referee.error <= 10 * tolerance ? 2 : referee.error <= REDUCED_ACCURACY ? 4 : 30))
-      return referee.stall(iteration);
+      return stall(iteration);
 
     const next = attempt(() => {
       const solve = system.factor(state.scalings, referee.error, () => monitor.stopped());
       return solve && predictAndCorrect(problem, state, progress, solve, tolerance);
     });
-    if (!next) return monitor.stopped() ? referee.end(interrupted(iteration)) : referee.stall(iteration);
+    if (!next) return monitor.stopped() ? referee.end(interrupted(iteration)) : stall(iteration);
     state = next;
   }
 }

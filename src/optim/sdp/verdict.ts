@@ -75,15 +75,19 @@ export class Referee {
   }
 
   private proof(threshold: number, iterations: number): SdpSolution | undefined {
-    const { farkas, ray, problem } = this;
+    const { farkas, ray } = this;
     if (farkas && farkas.farkasError <= threshold)
       return infeasible(farkas.point(farkas.separation), farkas.farkasError, iterations);
-    if (!ray || ray.rayError > threshold) return undefined;
+    return ray && ray.rayError <= threshold ? this.along(ray.iterate.x, ray.rayError, iterations) : undefined;
+  }
 
+  /** The ending when there is a ray of descent: unbounded if there is a feasible point at all. */
+  along(ray: Matrix, error: number, iterations: number): SdpSolution {
+    const { problem } = this;
     const start = this.solve({ ...problem, c: problem.c.scale(0), H: undefined });
     const total = { ...start, iterations: iterations + start.iterations };
     if (start.status !== "converged") return total;
-    return unbounded(problem, start, ray.iterate.x, ray.rayError, total.iterations);
+    return unbounded(problem, start, ray, error, total.iterations);
   }
 
   private isStrictlyFeasible(x: Matrix): boolean {

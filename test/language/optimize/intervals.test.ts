@@ -56,6 +56,17 @@ describe("sisdp-path-following", () => {
     }).timeout(60_000);
   }
 
+  it("converges for a concave objective, which is convex only along the boundary", () => {
+    const { objective, certificate } = solved(
+      `variable x = matrix(2, 1); minimize x(1) - x' * x; require [2 + x(1), x(2); *, 3] >= 0; initial x = [0; 0.1]
+      require x(1) * cos(t) + x(2) * sin(t) / 2 <= 1 for t in [0, 2 * pi]`,
+      "",
+      { method: BOTH[0] },
+    );
+    assertClose(objective, -49 / 12, 1e-8);
+    assert.equal(certificate.local, true);
+  });
+
   it("takes a constraint that is convex in the variables", () => {
     const { objective, method } = solved(
       "variable x = matrix(2, 1); maximize x(2); require (x(1) - t)^2 + x(2)^2 <= 1 for t in [-0.6, 0.6]",
@@ -131,6 +142,15 @@ for (const method of BOTH) {
       certificate.constraints[0].active.forEach(({ t }, k) => assertClose(t, -Math.cos((k * Math.PI) / 4), 0, 1e-4));
     });
 
+    it("fits a polynomial above tan(t), which few points leave unbounded", () => {
+      const { objective } = solved(
+        "variable x = matrix(8, 1); minimize (1 ./ (1:8)) * x; require t .^ (0:7) * x >= tan(t) for t in [0, 1]",
+        "",
+        { method },
+      );
+      assertClose(objective, 0.6156532, 1e-7);
+    });
+
     it("finds a peak that lies between the points of its first grid", () => {
       const { objective, plots } = solved(
         "variable g = scalar; minimize g; require g >= t / 2 + exp(-((t - 0.305) / 0.001)^2) for t in [0, 1]",
@@ -159,6 +179,11 @@ describe('"auto" with constraints on an interval', () => {
     const { objective, method } = solved(`${head}; ${lyapunov("1 + 0.3 * sin(t)")} for t in [0, 6]`);
     assert.equal(method, "sisdp-exchange");
     assertClose(objective, solved(`${head}; ${lyapunov("0.7")}; ${lyapunov("1.3")}`).objective, 1e-7);
+  });
+
+  it("is accurate relative to a very small objective", () => {
+    const { objective } = solved(DISC.replace("minimize -x(1)", "minimize -1e-9 * x(1)"));
+    assertClose(objective, -0.786151378e-9, 1e-6);
   });
 
   it("proves infeasibility at the index where it arises", () => {

@@ -94,6 +94,13 @@ describe("an optimize block", () => {
     );
   });
 
+  it("labels a constraint of several lines in one", () => {
+    const { certificate } = solved(
+      "variable x = scalar; minimize x\nrequire [x, 1  # first row\n  *, ...\n  x\n] >= 0",
+    );
+    assert.equal(certificate.constraints[0].constraint, "[x, 1; *, x ] >= 0");
+  });
+
   it("keeps a strict inequality by its margin", () => {
     assertClose(solved("variable x = scalar; minimize x; require x > 1; margin = 0.25").objective, 1.25, 1e-8);
     const { certificate } = solved("variable P = symmetric(2); require P > 0; require A' * P + P * A < 0", PLANT);

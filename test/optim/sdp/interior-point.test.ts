@@ -195,6 +195,15 @@ describe("the interior-point method", () => {
       assertUnbounded(problem, solveSdp(problem));
   });
 
+  it("proves unboundedness along a direction that no constraint sees", () => {
+    for (let seed = 0; seed < 40; seed++) {
+      const random = new Random(seed);
+      const { problem } = plantedProblem(random, 9, [2, 1, 1], seed % 3);
+      const tilted = { ...problem, c: problem.c.add(random.normalMatrix(9, 1), 10 ** -(seed % 5)) };
+      assertUnbounded(tilted, solveSdp(tilted));
+    }
+  });
+
   it("solves problems without inequalities", () => {
     const problem = {
       c: column([0, 0]),

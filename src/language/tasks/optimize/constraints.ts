@@ -98,8 +98,16 @@ function compileRelation(
   }
   const value = kind === "equality" && square ? compiler.probe([slack])?.value(slack) : undefined;
   const symmetric = kind === "semidefinite" || (value !== undefined && value.isFinite() && !asymmetricEntry(value));
-  const label = textOf(scope.source, range).replace(/\s+/g, " ");
+  const label = oneLine(textOf(scope.source, range));
   return { label, range, kind, smaller, larger, slack, margin, symmetric, over };
+}
+
+/** Without comments, and with `;` where a line end parted two rows. */
+function oneLine(text: string): string {
+  return text.replace(/\.\.\..*\s*|[#%].*/g, " ").replace(/\s+/g, (space: string, at: number, all: string) => {
+    const partsRows = /[\r\n]/.test(space) && /[\w')\].*]/.test(all[at - 1]) && !/[\])]/.test(all[at + space.length]);
+    return partsRows ? "; " : " ";
+  });
 }
 
 function warnOfScalar(range: Range, { scope }: Compiler): void {

@@ -8,6 +8,7 @@ import { ntPredictorCorrector } from "../../../optim/sdp/predictor-corrector/met
 import { requireDirectStepFits } from "../../../optim/sdp/problem";
 import { exchange } from "../../../optim/sdp/semi-infinite/exchange";
 import { pathFollowing } from "../../../optim/sdp/semi-infinite/path-following";
+import { Expansion } from "../../../optim/graph/expansion";
 import { inputsFirst } from "../../../optim/graph/graph";
 import { complementaryPairs, lower } from "./lowering";
 import type { Answer, OptimizeMethod, Refusal } from "./method";
@@ -15,7 +16,7 @@ import type { StandardForm } from "./standard-form";
 
 export const SDP_ADAPTERS: readonly OptimizeMethod[] = SDP_METHODS.map(adapt);
 
-/** In the order of preference. Where two can take a problem, the second is tried if the first does not converge. */
+/** In the order of preference. Where two can take a problem, the second is tried if the first falls short. */
 const PREFERRED = [interiorPoint, pathFollowing, exchange, ntPredictorCorrector].map(adapt);
 
 export const automaticSdp: OptimizeMethod = {
@@ -29,15 +30,14 @@ export const automaticSdp: OptimizeMethod = {
   solve(form, options, monitor) {
     const [first, second] = PREFERRED.filter((method) => !method.refuses(form));
     const answer = { ...first.solve(form, options, monitor), method: first.name };
-    if (
-      form.families.length === 0 ||
-      !second ||
-      monitor.stopped() ||
-      ["converged", "infeasible"].includes(answer.status)
-    )
-      return answer;
+    if (form.families.length === 0 || !second || monitor.stopped() || answer.status === "infeasible") return answer;
+    // The first method's tolerance is absolute, which says little about a small objective.
+    const size = form.model.objective ? Math.abs(new Expansion(answer.x).value(form.objective).data[0]) : 1;
+    const allowed = Math.max(options.tolerance ?? 0, 1e-6) * Math.min(1, size);
+    if (answer.status === "converged" && (answer.local || (answer.error ?? 0) <= allowed)) return answer;
     const other = second.solve(form, options, labelled(monitor, { phase: second.name }));
-    return { ...other, method: second.name, notes: [`"${first.name}" was tried first, and did not converge.`] };
+    if (answer.status === "converged" && other.status !== "converged") return answer;
+    return { ...other, method: second.name, notes: [`"${first.name}" was tried first, and fell short.`] };
   },
 };
 

@@ -19,6 +19,8 @@ export interface SolveOptions extends MethodOptions, NsdpOptions {
 export interface Answer extends PrimalDual, Outcome {
   readonly atoms?: readonly Atom[];
   readonly ray?: Matrix;
+  /** What the method's own stopping test measured. */
+  readonly error?: number;
   /** What did the work, where the method is a choice between others. */
   readonly method?: string;
   /** Whether a better point may exist elsewhere. */

@@ -37,6 +37,18 @@ interface Direction {
   readonly measure: PathPoint["measure"];
 }
 
+/** A constraint at one site, to first order. */
+interface Row extends Site {
+  readonly normal: Matrix;
+  readonly value: number;
+}
+
+/** F(x)⁻¹, and the map from dx to the part of −dV that it causes, in the chosen scaling. */
+interface Centrality {
+  readonly inverses: readonly Matrix[];
+  respond(dx: Matrix): Matrix[];
+}
+
 export class BarrierProblem {
   readonly objective: SmoothObjective;
   readonly space: EqualitySpace;
@@ -142,21 +154,11 @@ export class BarrierProblem {
   /** Solves the quadratic program (3.14) with constraints at the sites. Fixed sites are added to as needed. */
   private direction(point: PathPoint, mu: number, sitesAre: "moving" | "fixed", first: readonly Site[]): Direction {
     const { x, V } = point;
-    const { blocks } = this.problem;
     const { N } = this.space;
-    const { inverses, respond } = this.linearizedCentrality(point);
-    const { gradient, hessian } = this.objective.expand(x);
-    const curvature = point.measure.reduce((sum, site) => sum.add(this.hessian(x, site, sitesAre), -site.y), hessian);
-    const barrier = new Matrix(N.rows, N.cols);
-    for (let j = 0; j < N.cols; j++) barrier.setBlock(0, j, adjoint(blocks, respond(N.block(0, j, N.rows, 1)), x.rows));
-    const L = positiveFactor(convexified(N.tmul(curvature.mul(N).add(barrier)).symmetric()), mu);
-    const g = N.tmul(gradient.add(adjoint(blocks, inverses, x.rows), -mu));
-
-    const row = (site: Site): Site & { normal: Matrix; value: number } => ({
-      ...site,
-      normal: this.normal(x, site),
-      value: this.families[site.family].value(x, site.t).data[0],
-    });
+    const centrality = this.linearizedCentrality(point);
+    const { inverses, respond } = centrality;
+    const { L, g } = this.quadraticModel(point, mu, sitesAre, centrality);
+    const row = (site: Site): Row => this.row(x, site);
     const rows = first.map(row);
     for (let round = 0; ; round++) {
       const J = Matrix.hcat(...rows.map(({ normal }) => normal)).tmul(N);
@@ -180,8 +182,38 @@ export class BarrierProblem {
     }
   }
 
-  /** F(x)⁻¹, and the map from dx to the part of −dV that it causes, in the chosen scaling. */
-  private linearizedCentrality({ x, V }: PathPoint): { inverses: Matrix[]; respond: (dx: Matrix) => Matrix[] } {
+  /** The gradient of (3.14) and the Cholesky factor of its matrix, on the null space of the equalities. */
+  private quadraticModel(
+    { x, measure }: PathPoint,
+    mu: number,
+    sitesAre: "moving" | "fixed",
+    { inverses, respond }: Centrality,
+  ): { L: Matrix; g: Matrix } {
+    const { blocks } = this.problem;
+    const { N } = this.space;
+    const { gradient, hessian } = this.objective.expand(x);
+    const curvature = measure.reduce((sum, site) => sum.add(this.hessian(x, site, sitesAre), -site.y), hessian);
+    const barrier = new Matrix(N.rows, N.cols);
+    for (let j = 0; j < N.cols; j++) barrier.setBlock(0, j, adjoint(blocks, respond(N.block(0, j, N.rows, 1)), x.rows));
+    let B = N.tmul(curvature.mul(N).add(barrier)).symmetric();
+    let g = N.tmul(gradient.add(adjoint(blocks, inverses, x.rows), -mu));
+
+    // Adding the squares of constraints that stay active changes neither the step nor the multipliers.
+    if (sitesAre === "moving" && this.problem.smooth && !cholesky(B)) {
+      for (const { normal, value } of measure.map((site) => this.row(x, site))) {
+        const a = N.tmul(normal);
+        const weight = (100 * curvature.norm()) / a.dot(a);
+        if (Number.isFinite(weight)) [B, g] = [B.add(a.mult(a), weight), g.add(a, weight * value)];
+      }
+    }
+    return { L: positiveFactor(convexified(B), mu), g };
+  }
+
+  private row(x: Matrix, site: Site): Row {
+    return { ...site, normal: this.normal(x, site), value: this.families[site.family].value(x, site.t).data[0] };
+  }
+
+  private linearizedCentrality({ x, V }: PathPoint): Centrality {
     const { blocks } = this.problem;
     const scalings = blocks.map((block, b) => NtScaling.of(block.at(x), V[b]));
     const inverses = scalings.map((scaling) =>

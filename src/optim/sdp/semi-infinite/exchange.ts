@@ -18,7 +18,7 @@ interface Cut {
 }
 
 /**
- * The exchange method, as in section 4 of Okuno and Fukushima (J. Computational and Applied Mathematics 376, 2020):
+ * The exchange method, as in section 4 of Okuno and Fukushima (Mathematical Programming 199, 2023):
  * solve the problem at finitely many indices, add those where the answer is violated most, drop those that do not
  * bind, and repeat. A smooth objective is replaced by its convex quadratic model at the last answer.
  */
@@ -39,7 +39,9 @@ function solve(
   const { families = [], blocks } = problem;
   const origin = problem.c.scale(0);
   const cutAt = (family: number, t: number): Cut => ({ family, t, lmi: families[family].linearization(origin, t) });
-  const first = families.flatMap(({ interval }, family) => gridOn(interval, FIRST_POINTS).map((t) => cutAt(family, t)));
+  const cutsAt = (points: number): Cut[] =>
+    families.flatMap(({ interval }, family) => gridOn(interval, points).map((t) => cutAt(family, t)));
+  let first = cutsAt(FIRST_POINTS);
   let [added, x, record, least, idle]: [Cut[], Matrix, number, number, number] = [
     [],
     problem.initial ?? origin,
@@ -60,6 +62,11 @@ function solve(
         status: "failed",
         message: "The quadratic model of the objective has no minimum. Give an initial point.",
       };
+    if (answer.status === "stopped" && !monitor.stopped() && first.length < GRID_POINTS * families.length) {
+      // Too few points can leave the problem all but undetermined.
+      first = cutsAt((2 * first.length) / families.length - 1);
+      continue;
+    }
     if (answer.status !== "converged" && answer.status !== "unbounded") return solution;
 
     const search = (points: number): Violation[] => violations(families, answer.x, answer.ray, points);
