@@ -22,23 +22,13 @@ export interface Objective {
   derivatives(theta: Matrix, stopped: () => boolean): Derivatives;
 }
 
-export interface BarrierOptions {
-  /** Strictly feasible. */
-  readonly start?: Matrix;
-  /** The first weight τ of the barrier. */
-  readonly weight?: number;
-  /** On the relative gap. */
-  readonly tolerance?: number;
-  readonly maxIterations?: number;
-}
-
 /** The best iterate. Every iterate is strictly inside the set, so its model is stable however the run ended. */
 export interface BarrierResult extends Outcome {
   readonly theta: Matrix;
   readonly value: number;
 }
 
-interface Point {
+export interface Point {
   readonly theta: Matrix;
   readonly value: number;
   readonly factors: readonly Cholesky[];
@@ -46,7 +36,16 @@ interface Point {
   readonly barrier: number;
 }
 
+export interface NewtonStep {
+  readonly direction: Matrix;
+  /** The square of the Newton decrement. */
+  readonly decrement: number;
+}
+
+const FIRST_WEIGHT = 1e4;
 const WEIGHT_DIVISOR = 10;
+const MAX_ITERATIONS = 500;
+const ARMIJO = 0.01;
 /** A round ends when the squared Newton decrement is below this multiple of τ. */
 const CENTRED = 1e-3;
 /** Below this value the gap is judged absolutely. The data are of unit size. */
@@ -57,48 +56,42 @@ const ROUNDING = 1e-5;
 /**
  * Algorithm 1 of Umenberger and Manchester (IEEE Transactions on Automatic Control 64, 2019): damped Newton steps on
  * objective + τ·barrier, for falling τ. The paper's tolerances are absolute; these follow τ and the objective.
+ *
+ * @param tolerance On the relative gap.
  */
 export function followPath(
   objective: Objective,
   set: StableSet,
-  { start = set.start(), weight = 1e4, tolerance = 1e-7, maxIterations = 500 }: BarrierOptions,
   monitor: Monitor,
+  tolerance: number = 1e-7,
 ): BarrierResult {
-  const complements = set.blocks.map((block) => new SchurComplement(block));
-  const order = totalSize(set.blocks);
-  const stopped = (): boolean => monitor.stopped();
-  let point = pointAt(start, objective, set);
+  const problem = new BarrierProblem(objective, set);
+  const start = set.start();
+  let point = problem.at(start);
   let best = { theta: start, value: point?.value ?? Infinity };
-  let tau = weight;
+  let tau = FIRST_WEIGHT;
 
-  for (let iterations = 0; iterations < maxIterations; iterations++) {
+  for (let iterations = 0; iterations < MAX_ITERATIONS; iterations++) {
     if (point === undefined) return { ...best, ...stalled(iterations) };
-    const { theta, value, factors, barrier } = point;
-    const own = objective.derivatives(theta, stopped);
-    const inverses = factors.map((factor) => factor.solve(Matrix.identity(factor.L.rows)));
-    const gradient = adjoint(set.blocks, inverses, set.parameters).scale(-1);
-    const hessian = Matrix.zeros(set.parameters);
-    complements.forEach((complement, b) => complement.addTo(hessian, inverses[b], stopped));
-    if (stopped()) return { ...best, ...interrupted(iterations) };
+    const [from, size] = [point, Math.max(point.value, LEAST_VALUE)];
+    const stepFor = problem.newtonAt(from, monitor);
+    if (monitor.stopped()) return { ...best, ...interrupted(iterations) };
 
-    let newton = newtonStep(own, { gradient, hessian }, tau);
+    let newton = stepFor(tau);
     while (newton.decrement <= CENTRED * tau) {
-      if (tau * order < tolerance * Math.max(value, LEAST_VALUE)) return { ...best, status: "converged", iterations };
+      if (tau * problem.order < tolerance * size) return { ...best, status: "converged", iterations };
       tau /= WEIGHT_DIVISOR;
-      newton = newtonStep(own, { gradient, hessian }, tau);
+      newton = stepFor(tau);
     }
 
-    const { direction, decrement } = newton;
     const accepted = backtrack(
-      (step) => {
-        const trial = stopped() ? undefined : pointAt(theta.add(direction, step), objective, set);
-        const change = trial ? trial.value - value + tau * (trial.barrier - barrier) : Infinity;
-        return change <= -0.01 * step * decrement ? trial : undefined;
+      (length) => (monitor.stopped() ? undefined : problem.advance(from, newton, length, tau)),
+      {
+        maxSteps: 30,
       },
-      { maxSteps: 30 },
     );
-    if (accepted === undefined && stopped()) return { ...best, ...interrupted(iterations) };
-    if (accepted === undefined && decrement + tau * order < ROUNDING * Math.max(value, LEAST_VALUE))
+    if (accepted === undefined && monitor.stopped()) return { ...best, ...interrupted(iterations) };
+    if (accepted === undefined && newton.decrement + tau * problem.order < ROUNDING * size)
       return { ...best, status: "converged", iterations };
     point = accepted?.value;
     if (point === undefined) continue;
@@ -106,12 +99,12 @@ export function followPath(
     monitor.report({
       iteration: iterations + 1,
       objective: point.value,
-      stationarity: Math.sqrt(decrement),
+      stationarity: Math.sqrt(newton.decrement),
       step: accepted?.step,
       columns: { "barrier weight": tau },
     });
   }
-  return { ...best, ...outOfIterations(maxIterations) };
+  return { ...best, ...outOfIterations(MAX_ITERATIONS) };
 }
 
 function stalled(iterations: number): Outcome {
@@ -120,21 +113,55 @@ function stalled(iterations: number): Outcome {
   return { status: "stopped", message, iterations };
 }
 
-function pointAt(theta: Matrix, objective: Objective, { blocks }: StableSet): Point | undefined {
-  const factors = blocks.flatMap((block) => attempt(() => cholesky(block.at(theta))) ?? []);
-  if (factors.length < blocks.length) return undefined;
-  let barrier = 0;
-  for (const { L } of factors) for (let i = 0; i < L.rows; i++) barrier -= 2 * Math.log(L.get(i, i));
-  const value = objective.value(theta);
-  return Number.isFinite(value) ? { theta, value, factors, barrier } : undefined;
-}
+/** The barrier (31) and (35) of a set, added to an objective. */
+export class BarrierProblem {
+  /** The total size of the inequalities. On the central path, τ times this bounds the gap. */
+  readonly order: number;
+  private readonly complements: readonly SchurComplement[];
 
-/** The direction for (28) and (32), with the square of its Newton decrement. */
-function newtonStep(own: Derivatives, barrier: Derivatives, tau: number): { direction: Matrix; decrement: number } {
-  const [gradient, hessian] = [barrier.gradient.scale(tau), barrier.hessian.scale(tau)];
-  const count = own.gradient.rows;
-  gradient.setBlock(0, 0, own.gradient.add(gradient.block(0, 0, count, 1)));
-  hessian.setBlock(0, 0, own.hessian.add(hessian.block(0, 0, count, count)));
-  const direction = regularizedCholesky(hessian).solve(gradient).scale(-1);
-  return { direction, decrement: -direction.dot(gradient) };
+  constructor(
+    private readonly objective: Objective,
+    private readonly set: StableSet,
+  ) {
+    this.order = totalSize(set.blocks);
+    this.complements = set.blocks.map((block) => new SchurComplement(block));
+  }
+
+  /** Undefined outside the set. */
+  at(theta: Matrix): Point | undefined {
+    const { blocks } = this.set;
+    const factors = blocks.flatMap((block) => attempt(() => cholesky(block.at(theta))) ?? []);
+    if (factors.length < blocks.length) return undefined;
+    let barrier = 0;
+    for (const { L } of factors) for (let i = 0; i < L.rows; i++) barrier -= 2 * Math.log(L.get(i, i));
+    const value = this.objective.value(theta);
+    return Number.isFinite(value) ? { theta, value, factors, barrier } : undefined;
+  }
+
+  /** Solves (28) and (32) at the last point of `at`, for any weight. `damping` raises the objective's own curvature. */
+  newtonAt({ theta, factors }: Point, monitor: Monitor): (tau: number, damping?: number) => NewtonStep {
+    const { blocks, parameters } = this.set;
+    const stopped = (): boolean => monitor.stopped();
+    const own = this.objective.derivatives(theta, stopped);
+    const inverses = factors.map((factor) => factor.solve(Matrix.identity(factor.L.rows)));
+    const [slope, curvature] = [adjoint(blocks, inverses, parameters), Matrix.zeros(parameters)];
+    this.complements.forEach((complement, b) => complement.addTo(curvature, inverses[b], stopped));
+
+    return (tau, damping = 0) => {
+      const [gradient, hessian] = [slope.scale(-tau), curvature.scale(tau)];
+      const count = own.gradient.rows;
+      gradient.setBlock(0, 0, own.gradient.add(gradient.block(0, 0, count, 1)));
+      hessian.setBlock(0, 0, own.hessian.add(hessian.block(0, 0, count, count)));
+      for (let k = 0; k < count; k++) hessian.set(k, k, hessian.get(k, k) + damping * own.hessian.get(k, k));
+      const direction = regularizedCholesky(hessian).solve(gradient).scale(-1);
+      return { direction, decrement: -direction.dot(gradient) };
+    };
+  }
+
+  /** The point after a step of this length, if it meets Armijo's condition. */
+  advance(from: Point, { direction, decrement }: NewtonStep, length: number, tau: number): Point | undefined {
+    const trial = this.at(from.theta.add(direction, length));
+    const change = trial ? trial.value - from.value + tau * (trial.barrier - from.barrier) : Infinity;
+    return change <= -ARMIJO * length * decrement ? trial : undefined;
+  }
 }

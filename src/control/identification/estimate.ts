@@ -2,13 +2,21 @@
 import { attempt, InputError } from "../../linalg/errors";
 import { Matrix } from "../../linalg/matrix";
 import { interrupted, labelled, type Monitor, type Outcome } from "../../optim/monitor";
-import { totalSize } from "../../optim/sdp/lmi";
 import { type BarrierResult, followPath } from "./barrier";
 import { type Certificate, certifyPolynomial } from "./certificate";
-import { familyOf, type ImplicitModel, LINEAR, linearise, memberOf, type ModelForm } from "./implicit-model";
-import { errorOf, fitStart, type LinearModel } from "./linear-model";
+import {
+  type Degrees,
+  familyOf,
+  type ImplicitModel,
+  LINEAR,
+  linearise,
+  memberOf,
+  type ModelForm,
+} from "./implicit-model";
+import { errorOf, fitStart, implicitForm, type LinearModel } from "./linear-model";
 import { polish } from "./polish";
-import { type DataRecord, rowsOf, samplesOf } from "./record";
+import { polishPolynomial } from "./polish-polynomial";
+import { type DataRecord, samplesOf } from "./record";
 import { Relaxation, type StateRecord } from "./relaxation";
 import { fitImplicitStart, SimulationError } from "./simulation-error";
 import { StableSet } from "./stable-set";
@@ -40,6 +48,7 @@ export interface Estimate<Model> extends Outcome {
 
 export interface PolynomialEstimate {
   readonly implicit: ImplicitModel;
+  readonly degrees: Degrees;
   readonly x0: Matrix;
   readonly certificate: Certificate;
 }
@@ -52,7 +61,8 @@ type Relaxed = BarrierResult & { readonly set: StableSet };
 const ROUGH = 1e-2;
 const TRIAL_STEPS = 30;
 const FINAL_STEPS = 400;
-const POLYNOMIAL_STEPS = 60;
+/** Errors that differ by less than this share count as equal, and the tighter bound decides. */
+const TIE = 1e-4;
 
 /** An initial state is fitted to the first samples of a record only. */
 export function opening(record: DataRecord): DataRecord {
@@ -83,46 +93,54 @@ export function estimateLinear(problem: EstimationProblem, monitor: Monitor): Es
   return { ...last, iterations: best.iterations + last.iterations, kept, trials };
 }
 
+/**
+ * With a polish, the best linear model competes too, so the result is never worse than it, even if the run is
+ * cancelled. Its states stand in for all the simulated estimates.
+ */
 export function estimatePolynomial(problem: EstimationProblem, monitor: Monitor): Estimate<PolynomialEstimate> {
   const { data, form, polished } = problem;
-  const linearStates = (): StateRecord | undefined =>
-    simulatedStates(estimateLinear({ ...problem, form: { ...form, degrees: LINEAR } }, monitor).model, data);
-  // The states of the best linear model stand in for all the simulated estimates.
-  const sources: Source[] = polished
-    ? [["linear model's", linearStates], ...sourcesOf(problem).filter(([name]) => name.endsWith("measured"))]
-    : sourcesOf(problem);
+  const solve = (record: StateRecord, states: string): Candidate<PolynomialEstimate> =>
+    polynomialCandidate(record, states, problem, monitor);
+  if (!polished) return bestOf(sourcesOf(problem), monitor, solve);
 
-  return bestOf(sources, monitor, (record, states) => {
-    const relaxed = relax(record, problem, labelled(monitor, { phase: `${states} states, degree ${form.degrees[0]}` }));
-    const { set } = relaxed;
-    const startOf = (theta: Matrix): Matrix =>
-      record.y.rows === data.y.rows
-        ? rowsOf(record.states, 0, 1).T
-        : fitImplicitStart(memberOf(set.family, theta), opening(data));
-    const x0 = startOf(relaxed.theta);
-    const objective = new SimulationError(set.family, data, x0);
-    const relaxedError = objective.value(relaxed.theta);
-    const phase = `${states} states, degree ${form.degrees[0]}, polish`;
-    const last = polished ? polishPolynomial(objective, relaxed, relaxedError, labelled(monitor, { phase })) : relaxed;
-    const implicit = memberOf(set.family, last.theta);
-    const certificate = certifyPolynomial(implicit, set.metric(last.theta), set.gram.at(last.theta));
-    const trial = { states, bound: relaxed.value, relaxedError, error: polished ? last.value : relaxedError };
-    return { ...last, model: { implicit, x0, certificate }, trial };
-  });
+  const linear = estimateLinear({ ...problem, form: { ...form, degrees: LINEAR } }, monitor);
+  const { set, theta } = implicitForm(linear.model);
+  const trial = { ...linear.kept, states: `${linear.kept.states} (linear model)` };
+  const sources: Source[] = [
+    ["linear model's", () => simulatedStates(linear.model, data)],
+    ...sourcesOf(problem).filter(([name]) => name.endsWith("measured")),
+  ];
+  return bestOf(sources, monitor, solve, [{ ...linear, model: certified(set, theta, LINEAR, linear.model.x0), trial }]);
 }
 
-/** Gauss-Newton steps along the barrier's path. Their number is a budget: more would mostly fit the noise. */
-function polishPolynomial(
-  objective: SimulationError,
-  relaxed: Relaxed,
-  error: number,
+function polynomialCandidate(
+  record: StateRecord,
+  states: string,
+  problem: EstimationProblem,
   monitor: Monitor,
-): BarrierResult {
-  const { set, theta: start } = relaxed;
-  const weight = (ROUGH * error) / totalSize(set.blocks) + Number.EPSILON;
-  const options = { start, weight, tolerance: ROUGH, maxIterations: POLYNOMIAL_STEPS };
-  const { theta, value, iterations } = followPath(objective, set, options, monitor);
-  return { theta, value, status: "converged", iterations: relaxed.iterations + iterations };
+): Candidate<PolynomialEstimate> {
+  const { data, form, polished } = problem;
+  const phase = `${states} states, degree ${form.degrees[0]}`;
+  const relaxed = relax(record, problem, labelled(monitor, { phase }));
+  const { set } = relaxed;
+  const x0 = fitImplicitStart(memberOf(set.family, relaxed.theta), opening(data));
+  const objective = new SimulationError(set.family, data, x0);
+  const relaxedError = objective.value(relaxed.theta);
+  const trial = { states, bound: relaxed.value, relaxedError, error: relaxedError };
+  if (!polished) return { ...relaxed, model: certified(set, relaxed.theta, form.degrees, x0), trial };
+
+  const better = polishPolynomial(objective, set, relaxed.theta, labelled(monitor, { phase: `${phase}, polish` }));
+  return {
+    ...better,
+    iterations: relaxed.iterations + better.iterations,
+    model: certified(set, better.theta, form.degrees, x0),
+    trial: { ...trial, error: better.value },
+  };
+}
+
+function certified(set: StableSet, theta: Matrix, degrees: Degrees, x0: Matrix): PolynomialEstimate {
+  const implicit = memberOf(set.family, theta);
+  return { implicit, degrees, x0, certificate: certifyPolynomial(implicit, set.metric(theta), set.gram.at(theta)) };
 }
 
 function sourcesOf({ data, form, measuredStates, estimates }: EstimationProblem): Source[] {
@@ -132,7 +150,7 @@ function sourcesOf({ data, form, measuredStates, estimates }: EstimationProblem)
 
 function relax(record: StateRecord, { form, polished }: EstimationProblem, monitor: Monitor): Relaxed {
   const set = new StableSet(familyOf({ ...form, states: record.states.cols }));
-  return { ...followPath(new Relaxation(set.family, record), set, polished ? { tolerance: ROUGH } : {}, monitor), set };
+  return { ...followPath(new Relaxation(set.family, record), set, monitor, polished ? ROUGH : undefined), set };
 }
 
 /** Solves from each source of states, and keeps the least simulation error. A cancelled run keeps the best so far. */
@@ -140,8 +158,9 @@ function bestOf<Model>(
   sources: readonly Source[],
   monitor: Monitor,
   solve: (record: StateRecord, name: string) => Candidate<Model>,
+  known: readonly Candidate<Model>[] = [],
 ): Estimate<Model> {
-  const candidates: Candidate<Model>[] = [];
+  const candidates = [...known];
   for (const [name, states] of sources) {
     if (candidates.length > 0 && monitor.stopped()) break;
     const record = states();
@@ -155,7 +174,9 @@ function bestOf<Model>(
       "states",
     );
   }
-  const { model, trial, status, message } = candidates.reduce((a, b) => (b.trial.error < a.trial.error ? b : a));
+  const least = Math.min(...candidates.map(({ trial }) => trial.error));
+  const tied = candidates.filter(({ trial }) => trial.error <= (1 + TIE) * least);
+  const { model, trial, status, message } = tied.reduce((a, b) => (b.trial.bound < a.trial.bound ? b : a));
   const iterations = candidates.reduce((sum, candidate) => sum + candidate.iterations, 0);
   const outcome = monitor.stopped() ? interrupted(iterations) : { status, message, iterations };
   return { ...outcome, model, kept: trial, trials: candidates.map((candidate) => candidate.trial) };

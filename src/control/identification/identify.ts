@@ -171,7 +171,7 @@ function findLinear(task: EstimationProblem, units: Units, measured: Matrix | un
 
 function findPolynomial(task: EstimationProblem, units: Units, monitor: Monitor): Found {
   const estimate = estimatePolynomial(task, monitor);
-  const { implicit, x0, certificate } = estimate.model;
+  const { implicit, degrees, x0, certificate } = estimate.model;
   return {
     estimate,
     simulator: {
@@ -179,7 +179,7 @@ function findPolynomial(task: EstimationProblem, units: Units, monitor: Monitor)
       respond: (u, start) => simulateImplicit(implicit, u, start).y,
       startFor: (record) => fitImplicitStart(implicit, record),
     },
-    model: { ...units, implicit, degrees: task.form.degrees },
+    model: { ...units, implicit, degrees },
     statesUsed: implicit.monomials.n,
     aligned: false,
     certificate,

@@ -1,9 +1,12 @@
 import { attempt } from "../../linalg/errors";
+import { LyapunovSolver } from "../../linalg/lyapunov";
 import { Matrix } from "../../linalg/matrix";
 import { leastSquares } from "../../linalg/qr";
 import { simulate } from "../systems/simulation";
 import type { StateSpace } from "../systems/types";
+import { familyOf, LINEAR } from "./implicit-model";
 import { type DataRecord, samplesOf, squaredError } from "./record";
+import { StableSet } from "./stable-set";
 
 /** A system with what else it takes to reproduce one record: y = offset + the response from x0. */
 export interface LinearModel {
@@ -58,4 +61,19 @@ export function padded({ system, x0, offset }: LinearModel, order: number): Line
     x0: Matrix.vcat(x0, Matrix.zeros(extra, 1)),
     offset,
   };
+}
+
+/** A stable model as a point of the convex set (37): E = P = X and F = XA, where X − A'XA = C'C + I. */
+export function implicitForm({ system: { A, B, C, D }, offset }: LinearModel): { set: StableSet; theta: Matrix } {
+  const [n, inputs, outputs] = [A.rows, B.cols, C.rows];
+  const X = new LyapunovSolver(A, true).solveAdjoint(C.tmul(C).shift(1));
+  const coefficients = Matrix.blocks([
+    [Matrix.zeros(n, 1), X, Matrix.zeros(n, inputs)],
+    [Matrix.zeros(n, 1), X.mul(A), X.mul(B)],
+    [offset, C, D],
+  ]);
+  const set = new StableSet(
+    familyOf({ states: n, inputs, outputs, degrees: LINEAR, feedthrough: true, constants: true }),
+  );
+  return { set, theta: set.parametersOf(coefficients, X) };
 }

@@ -44,6 +44,10 @@ export function requireSolvable(problem: IdentificationProblem): void {
   if (refusal) throw refusal;
   requireVarying(problem, "u");
   requireVarying(problem, "y");
+  const { states, validation } = problem;
+  if (states instanceof Matrix) requireInformative(states, "states", "states", "Leave it out.");
+  if (validation)
+    requireInformative(validation.y, "y in validate", "validate", "Validate on a record in which it moves.");
   requireIndependent(rowsOf(u, 0, u.rows - problem.heldOut));
 }
 
@@ -91,6 +95,13 @@ function refusalAt(problem: IdentificationProblem, order: number): InputError | 
 export function constantColumns(M: Matrix): number[] {
   const { offset, unit } = Scaling.of(M);
   return unit.flatMap((spread, j) => (spread <= 1e-13 * Math.abs(offset[j]) ? [j] : []));
+}
+
+function requireInformative(M: Matrix, name: string, subject: string, wayOut: string): void {
+  const [j] = constantColumns(M);
+  if (j === undefined) return;
+  const signal = M.cols > 1 ? `Column ${j + 1} of ${name}` : name;
+  throw new InputError("constant-output", `${signal} stays at ${M.get(0, j)}. ${wayOut}`, subject);
 }
 
 function requireVarying({ record, heldOut }: IdentificationProblem, subject: "u" | "y"): void {

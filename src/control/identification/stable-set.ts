@@ -62,6 +62,15 @@ export class StableSet {
     this.blocks = [this.gram, Lmi.scalar(MAX_SCALE * n, trace)];
   }
 
+  /** The θ of a model, its P, and a Gram matrix that belongs to them. A linear family needs no Gram matrix. */
+  parametersOf(coefficients: Matrix, P: Matrix, Q: Matrix = Matrix.zeros(0)): Matrix {
+    return Matrix.column([
+      ...this.family.terms.map(({ row, column }) => coefficients.get(row, column)),
+      ...this.metricEntries.map((entry) => P.get(...entry)),
+      ...this.freeEntries.map(({ entry }) => Q.get(...entry)),
+    ]);
+  }
+
   /** P */
   metric(theta: Matrix): Matrix {
     const P = Matrix.zeros(this.n);
@@ -77,7 +86,7 @@ export class StableSet {
     const { n, family, width } = this;
     const { monomials } = family.fixed;
     const times = (k: number, j: number): number => monomials.product(k, 1 + j);
-    const [e, Q] = [Matrix.zeros(n, monomials.count), Matrix.zeros(width)];
+    const [e, Q] = [family.fixed.coefficients.scale(0), Matrix.zeros(width)];
     for (let k = 0; k < width / n; k++) {
       const powers = monomials.exponents[k];
       const [weight, degree] = [multinomial(powers), powers.reduce((a, b) => a + b, 0)];
@@ -90,11 +99,7 @@ export class StableSet {
       }
       for (let i = k * n; i < (k + 1) * n; i++) addSymmetric(Q, [i, i], 2 * weight);
     }
-    const unit = Matrix.column([
-      ...family.terms.map(({ row, column }) => (row < n ? e.get(row, column) : 0)),
-      ...this.metricEntries.map(([i, j]) => Number(i === j)),
-      ...this.freeEntries.map(({ entry }) => Q.get(...entry)),
-    ]);
+    const unit = this.parametersOf(e, Matrix.identity(n), Q);
     const scaled = backtrack((s) => cholesky(this.gram.at(unit.scale(s))), { factor: 2, maxSteps: 13 });
     if (scaled) return unit.scale(scaled.step);
     throw new NumericalError("no-solution", "No model with these fixed terms was found to be stable.");

@@ -14,9 +14,11 @@ export interface ColumnSource {
   readonly name: string;
   /** Counted from 0. Absent means all. */
   readonly rows?: readonly number[];
+  /** Whether arithmetic has changed the values, so that the name and the unit no longer describe them. */
+  readonly computed?: boolean;
 }
 
-const MAX_DEPTH = 20;
+const MAX_DEPTH = 8;
 
 /** The source of each column of `log.u`, `[log.u1 log.u2]`, `log.u(1:500)` or a name for these; otherwise undefined. */
 export function traceColumns(node: Expression, scope: Scope, depth: number = 0): ColumnSource[] | undefined {
@@ -27,6 +29,10 @@ export function traceColumns(node: Expression, scope: Scope, depth: number = 0):
       const item = scope.dependencies(node).includes(node.name) ? scope.declaration(node.name) : undefined;
       return item?.kind === "assignment" ? trace(item.value) : undefined;
     }
+    case "unary":
+      return node.operator === "-" ? computedFrom([trace(node.operand)]) : undefined;
+    case "binary":
+      return computedFrom([trace(node.left), trace(node.right)]);
     case "field":
       return fieldOf(node.target, node.field.name, scope);
     case "matrix": {
@@ -37,11 +43,16 @@ export function traceColumns(node: Expression, scope: Scope, depth: number = 0):
       const [first] = node.args;
       if (first?.value.kind === "string") return fieldOf(node.callee, first.value.text, scope);
       const whole = trace(node.callee);
-      return whole && first && indexed(whole, node.args, scope);
+      return whole && plainColumns(whole) && first && indexed(whole, node.args, scope);
     }
     default:
       return undefined;
   }
+}
+
+/** After a change of scale or offset, or a difference of columns, the rows are still those of the table. */
+function computedFrom(operands: (ColumnSource[] | undefined)[]): ColumnSource[] | undefined {
+  return operands.find((columns) => columns !== undefined)?.map((column) => ({ ...column, computed: true }));
 }
 
 function fieldOf(target: Expression, name: string, scope: Scope): ColumnSource[] | undefined {
@@ -52,14 +63,18 @@ function fieldOf(target: Expression, name: string, scope: Scope): ColumnSource[]
 
 function indexed(whole: ColumnSource[], args: readonly Argument[], scope: Scope): ColumnSource[] | undefined {
   if (args.length === 1 && whole.length > 1) return undefined;
-  const field = whole[0].record.fields.get(whole[0].name);
-  const picked = indexPositions(args[0], whole[0].rows?.length ?? (field && sizeOf(field)?.rows) ?? 0, scope);
+  const picked = indexPositions(args[0], rowCountOf(whole[0]), scope);
   const columns = args.length === 1 ? whole : indexPositions(args[1], whole.length, scope).map((j) => whole[j]);
   return columns.map((column) => ({ ...column, rows: picked.map((k) => column.rows?.[k] ?? k) }));
 }
 
-export function unitOf({ record, name }: ColumnSource): string | undefined {
-  return record.table?.units.get(name);
+export function rowCountOf({ record, name, rows }: ColumnSource): number {
+  const field = record.fields.get(name);
+  return rows?.length ?? (field && sizeOf(field)?.rows) ?? 0;
+}
+
+export function unitOf({ record, name, computed }: ColumnSource): string | undefined {
+  return computed ? undefined : record.table?.units.get(name);
 }
 
 /** "line 58" of the file if that is known, or else "row 57". */
@@ -67,4 +82,9 @@ export function placeOf(row: number, source?: ColumnSource): string {
   const table: TableSource | undefined = source?.record.table;
   const original = source?.rows?.[row] ?? row;
   return table?.lines[original] === undefined ? `row ${original + 1}` : `line ${table.lines[original]}`;
+}
+
+/** The sources, if each is a column as it stands in the table. */
+export function plainColumns(sources: readonly ColumnSource[] | undefined): readonly ColumnSource[] | undefined {
+  return sources?.some(({ computed }) => computed) ? undefined : sources;
 }

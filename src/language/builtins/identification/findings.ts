@@ -33,6 +33,7 @@ export function offsetDetails({ inputOffset, outputOffset }: Omit<OffsetSystem, 
 export function identificationFindings(result: Identification, context: Context): Findings {
   const { model, certificate, estimation, validation, kept, form, x0, status, message, iterations } = result;
   const judged = validation ?? estimation;
+  const { degrees } = "system" in model ? form : model;
   const offsets = "system" in model ? model : { inputOffset: model.input.offset, outputOffset: model.output.offset };
   return {
     details: {
@@ -45,7 +46,7 @@ export function identificationFindings(result: Identification, context: Context)
       x0: matrixValue(x0),
       ...(certificate.kind === "lyapunov"
         ? { radius: numberValue(certificate.radius) }
-        : { parameters: numberValue(parameterCount({ ...form, states: x0.rows })) }),
+        : { parameters: numberValue(parameterCount({ ...form, states: x0.rows, degrees })) }),
       relaxation_bound: numberValue(kept.bound),
       simulation_error: numberValue(kept.error),
       method: textValue(context.problem.method),
@@ -110,6 +111,8 @@ function modelNotes(
         ? "The model's states are the measured ones, less their offsets."
         : "The model's states are its own: they do not match the measured ones.",
     );
+  if ("degrees" in model && model.degrees[0] < form.degrees[0])
+    notes.push("No polynomial model fitted better than the linear one, so the model has degree 1.");
   if (!timed) notes.push("No sample time is known, so Ts is 1. Give Ts or time to have seconds.");
   return notes;
 }

@@ -7,7 +7,7 @@ import { signalLabels } from "../../signals";
 import { systemValue, type Value, withFindings } from "../../values";
 import { identificationPlots, type SignalLabel } from "../../views/identification";
 import type { Builtin, Parameter } from "../builtin";
-import { type ColumnSource, unitOf } from "./columns";
+import { type ColumnSource, plainColumns, unitOf } from "./columns";
 import { identificationFindings } from "./findings";
 import { readLog } from "./log";
 import { PolynomialModelObject } from "./polynomial-model";
@@ -21,7 +21,7 @@ const optional = (name: string, doc: string, choices?: readonly string[]): Param
 });
 
 function namesOf(sources: readonly ColumnSource[] | undefined): string[] | undefined {
-  const names = sources?.map(({ name }) => name);
+  const names = plainColumns(sources)?.map(({ name }) => name);
   return new Set(names).size === names?.length ? names : undefined;
 }
 

@@ -10,7 +10,7 @@ import { counted, listed } from "../../suggest";
 import type { Value } from "../../values";
 import { short } from "../../views/spectrum";
 import type { Arguments } from "../builtin";
-import { type ColumnSource, placeOf, type RecordValue, traceColumns } from "./columns";
+import { type ColumnSource, placeOf, plainColumns, type RecordValue, rowCountOf, traceColumns } from "./columns";
 import { samplingOf, type TimeColumn, timeFieldOf, timeUnitOf } from "./sample-time";
 
 export interface Log {
@@ -37,13 +37,19 @@ export function signalsFrom(value: Value, subject: string): Matrix {
 
 export function readLog(args: Arguments): Log {
   const [u, y] = ["u", "y"].map((name) => signalsFrom(args.value(name), name));
-  const [inputs, outputs] = ["u", "y"].map((name) => traceColumns(args.expression(name), args.scope));
+  const [inputs, outputs] = [sourcesOf(args, "u", u), sourcesOf(args, "y", y)];
   requireSameLength(
     { name: "u", rows: u.rows, source: inputs?.[0] },
     { name: "y", rows: y.rows, source: outputs?.[0] },
   );
   const log = { record: { u, y }, inputs, outputs };
   return { ...log, Ts: readSampleTime(args, log) };
+}
+
+/** Undefined unless they account for every row and column of the signals. */
+function sourcesOf(args: Arguments, name: string, { rows, cols }: Matrix): ColumnSource[] | undefined {
+  const sources = traceColumns(args.expression(name), args.scope);
+  return sources?.length === cols && rowCountOf(sources[0]) === rows ? sources : undefined;
 }
 
 interface Length {
@@ -78,7 +84,7 @@ function ownTime({ record, inputs = [], outputs = [] }: Log, subject: string): T
     return undefined;
   const all = signalsFrom(field, subject).data;
   const times = signal.rows?.filter((row) => row < all.length).map((row) => all[row]) ?? Array.from(all);
-  const source = { ...signal, name };
+  const source = { ...signal, name, computed: false };
   requireSameLength(
     { name: signal.name, rows: record.y.rows, source: signal },
     { name, rows: times.length, source },
@@ -156,7 +162,7 @@ export function readValidation(args: Arguments, log: Log): DataRecord {
 }
 
 function validationColumns(args: Arguments, record: RecordValue, { inputs, outputs, Ts }: Log): Matrix {
-  const own = inputs && outputs && [...inputs, ...outputs].map(({ name }) => name);
+  const own = plainColumns(inputs && outputs && [...inputs, ...outputs])?.map(({ name }) => name);
   // Columns that were computed, rescaled say, have no counterpart that could be picked by name.
   const names = [own, ["u", "y"]].find((list) => list?.every((name) => record.fields.has(name)));
   if (names === undefined || (own === undefined && record.table !== undefined)) {
@@ -166,9 +172,7 @@ function validationColumns(args: Arguments, record: RecordValue, { inputs, outpu
     throw new InputError("unknown-field", `${cause}. Give its signals as a matrix: validate = [u y].`, "validate");
   }
   const sources = names.map((name) => ({ record, name }));
-  const columns = [...names.values()]
-    .flatMap((name) => record.fields.get(name) ?? [])
-    .map((field) => signalsFrom(field, "validate"));
+  const columns = names.flatMap((name) => record.fields.get(name) ?? []).map((field) => signalsFrom(field, "validate"));
   const [first, ...rest] = sources.map((source, k) => ({ name: source.name, rows: columns[k].rows, source }));
   for (const other of rest) requireSameLength(first, other, "validate");
 

@@ -36,6 +36,7 @@ function secondsIn(unit: string): number | undefined {
 
 /** The unit in the header, or at the end of a name such as time_ms. */
 export function timeUnitOf(source: ColumnSource): string | undefined {
+  if (source.computed) return undefined;
   const suffix = /_([^_]+)$/.exec(source.name)?.[1] ?? "";
   return unitOf(source) ?? (secondsIn(suffix) === undefined ? undefined : suffix);
 }
