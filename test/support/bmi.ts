@@ -36,9 +36,10 @@ optimize bmi {
 /** The squared H2 norm, from a strictly feasible point at the gain F0 if there is one (Yamashita and Yabe, 2015). */
 export function h2Bmi(plant: Record<string, Rows>, settings = ""): string {
   const [n, nz] = [plant.A.length, plant.C1.length];
-  const start = `${definitions(plant, ["F0"])}\nQ0 = lyap(A + B*F0*C, B1*B1' + eye(${n}))\nC0 = C1 + D12*F0*C`;
+  const start =
+    plant.F0 && `${definitions(plant, ["F0"])}\nQ0 = lyap(A + B*F0*C, B1*B1' + eye(${n}))\nC0 = C1 + D12*F0*C`;
   return `${definitions(plant, ["A", "B", "C", "B1", "C1", "D12"])}
-${plant.F0 ? start : ""}
+${start ?? ""}
 optimize bmi {
   variable F = matrix(${plant.B[0].length}, ${plant.C.length})
   variable Q = symmetric(${n})

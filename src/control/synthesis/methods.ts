@@ -1,6 +1,7 @@
 import { approximateMultifidelityMethod, restartedMultifidelityMethod } from "../large/design/multifidelity";
 import { generalSearchMethod } from "./auto/search";
 import { bfgsSqpMethod } from "./bfgs-sqp";
+import { BMI_METHODS } from "./bmi/methods";
 import { fom1Method, fom2Method } from "./first-order/methods";
 import { gradientSamplingMethod } from "./gradient-sampling";
 import { lqSearchMethod, newtonMethod, sqpAugmentedLagrangianMethod, trustRegionMethod } from "./lq/methods";
@@ -35,6 +36,7 @@ export const DESIGN_METHODS: readonly DesignMethod[] = [
   fom2Method,
   restartedMultifidelityMethod,
   approximateMultifidelityMethod,
+  ...BMI_METHODS,
 ];
 
 export function applicableMethods(problem: DesignProblem): string[] {

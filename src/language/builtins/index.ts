@@ -15,6 +15,7 @@ import { reductionBuiltins } from "./reduction";
 import { sparseBuiltins } from "./sparse";
 import { matrixEquationBuiltins } from "./matrix-equations";
 import { normBuiltins } from "./norms";
+import { passivityBuiltins } from "./passivity";
 import { rearrangementBuiltins } from "./rearrangement";
 import { summaryBuiltins } from "./summaries";
 import { robustnessBuiltins } from "./robustness";
@@ -42,6 +43,7 @@ export const BUILTIN_GROUPS: readonly { readonly title: string; readonly builtin
   { title: "Robustness", builtins: nonlinearBuiltins },
   { title: "Robustness", builtins: uncertainBuiltins },
   { title: "Robustness", builtins: commonLyapunovBuiltins },
+  { title: "Passivity", builtins: passivityBuiltins },
   { title: "Matrix equations", builtins: matrixEquationBuiltins },
   { title: "Matrix equations", builtins: lowRankBuiltins },
   { title: "Norms and spectra", builtins: valueSetBuiltins },

@@ -3,7 +3,7 @@ import type { Matrix } from "../../linalg/matrix";
 import { symmetricFunction } from "../../linalg/symmetric-eigen";
 import { FilterSearch } from "./augmented-filter";
 import { followPath } from "./predictor-corrector";
-import { DEFAULT_TOLERANCE, type NsdpMethod } from "./problem";
+import type { NsdpMethod } from "./problem";
 import { defineMethod } from "./run";
 
 /** The residuals at which the local method is tried. */
@@ -38,7 +38,7 @@ const hybrid = defineMethod(
 export const hybridFilterInterior: NsdpMethod = {
   ...hybrid,
   solve: (problem, start, options, monitor) =>
-    hybrid.solve(problem, start, { ...options, tolerance: options.tolerance ?? DEFAULT_TOLERANCE / 100 }, monitor),
+    hybrid.solve(problem, start, { polish: options.tolerance === undefined, ...options }, monitor),
 };
 
 function intoCone(block: Matrix): Matrix {

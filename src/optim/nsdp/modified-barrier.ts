@@ -45,7 +45,7 @@ export const modifiedBarrier: NsdpMethod = defineMethod(
     };
     let stuck = 0;
     for (let outer = 0; outer < MAX_OUTER_STEPS; outer++) {
-      const inner = minimiseLagrangian(run, point, penalty, Math.max(10 ** (-2 - outer), run.tolerance / 10));
+      const inner = minimiseLagrangian(run, point, penalty, Math.max(10 ** (-2 - outer), run.target / 10));
       if (inner.ending) return inner.ending;
       const { y, Z: W } = inner.multipliers;
       const infeasible = inner.point.violation > Math.max(run.tolerance, 0.99 * point.violation);
@@ -73,14 +73,15 @@ export function minimiseLagrangian(
   penalty: Penalty,
   tolerance: number,
 ): { point: Point; multipliers: Multipliers; ending?: Ending } {
-  let here = sample(start, penalty);
-  if (!here) return { point: start, multipliers: penalty, ending: "stalled" };
+  const first = sample(start, penalty);
+  if (!first) return { point: start, multipliers: penalty, ending: "stalled" };
+  let here = first;
   const shift = new DiagonalShift();
   let multipliers = estimates(here, penalty);
   let ending: Ending | undefined = run.accepts(start, multipliers) ? "kkt" : undefined;
 
   for (let k = 0; k < MAX_NEWTON_STEPS && !ending; k++) {
-    const { point, value, U }: Sample = here;
+    const { point, value, U } = here;
     const gradient = point.lagrangianGradient(multipliers);
     if (gradient.norm() <= tolerance) break;
     const { Z: W } = multipliers;

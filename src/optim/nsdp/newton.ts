@@ -24,21 +24,29 @@ export function addCurvature(
   return H;
 }
 
-/** Splits a step into the shortest one that solves the linearised equations, and one that leaves them unchanged. */
+/** Solves Newton equations in the null space of the Jacobian J, where the curvature of the problem matters. */
 export class TangentSpace {
-  /** An orthonormal basis of the Jacobian's null space. */
-  readonly N: Matrix;
+  /** An orthonormal basis; absent if there are no equations. */
+  private readonly N?: Matrix;
   private readonly space: EqualitySpace;
 
   constructor(jacobian: Matrix) {
     this.space = new EqualitySpace(jacobian);
-    this.N = jacobian.rows > 0 ? qr(this.space.N).Q : this.space.N;
+    if (jacobian.rows > 0) this.N = qr(this.space.N).Q;
   }
 
-  /** The shortest d with g + J d = 0, or nearest to it. */
-  normalStep(g: Matrix): Matrix {
-    const d = this.space.particular(g);
-    return this.N.mul(this.N.tmul(d)).sub(d);
+  /** N'MN. */
+  reduce(M: Matrix): Matrix {
+    return this.N?.tmul(M.mul(this.N)) ?? M;
+  }
+
+  /** The d with g + J d = 0, or nearest to it, and N'(M d + force) = 0. The factors are those of N'MN, shifted or not. */
+  step(M: Matrix, factors: { solve(b: Matrix): Matrix }, force: Matrix, g: Matrix): Matrix {
+    const { N } = this;
+    if (!N) return factors.solve(force).scale(-1);
+    const particular = this.space.particular(g);
+    const shortest = N.mul(N.tmul(particular)).sub(particular);
+    return shortest.sub(N.mul(factors.solve(N.tmul(force.add(M.mul(shortest))))));
   }
 
   /** A y with J'y = v, given that N'v = 0. */
@@ -51,20 +59,16 @@ export class TangentSpace {
 export class DiagonalShift {
   /** That of the latest matrix. */
   amount = 0;
-  private lastPositive = 0;
+  private lastPositive = 1e-3;
 
-  /** Factors M + amount · I. */
+  /** Factors M + amount · I. The amount is twice one that suffices, so that the result is not nearly singular. */
   factor(M: Matrix): Cholesky {
     requireFinite(M.maxAbs());
     this.amount = 0;
-    for (let trial = 0; trial < 200; trial++) {
-      const factors = cholesky(trial === 0 ? M : M.shift(this.amount));
-      if (factors) {
-        this.lastPositive = this.amount || this.lastPositive;
-        return factors;
-      }
-      this.amount = trial === 0 ? Math.max(1e-10, this.lastPositive / 4 || 1e-4) : this.amount * 3;
-    }
+    let factors = cholesky(M);
+    for (let trial = 0, shift = Math.max(1e-12, this.lastPositive / 8); !factors && trial < 200; trial++, shift *= 3)
+      factors = cholesky(M.shift(shift)) && cholesky(M.shift((this.amount = this.lastPositive = 2 * shift)));
+    if (factors) return factors;
     throw new NumericalError("singular-matrix", "No shift makes the Newton matrix positive definite.");
   }
 }

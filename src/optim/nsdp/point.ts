@@ -90,9 +90,12 @@ export class Point {
 
   /** The one test of optimality, on which every method stops. Z must be positive semidefinite. */
   residual(multipliers: Multipliers): Residual {
-    const violation = this.violation * (this.problem.violationUnit ?? 1);
-    const stationarity = this.lagrangianGradient(multipliers).norm();
-    const complementarity = Math.abs(blockDot(this.X, multipliers.Z));
+    const { objective = 1, violation: unit = 1 } = this.problem.units ?? {};
+    // Scaling the objective down must not cost relative accuracy, if it then falls far below 1.
+    const weight = Math.min(Math.max(objective, 1), Math.max(1 / Math.abs(this.f), 1));
+    const violation = unit * this.violation;
+    const stationarity = weight * this.lagrangianGradient(multipliers).norm();
+    const complementarity = weight * Math.abs(blockDot(this.X, multipliers.Z));
     return { violation, stationarity, complementarity, total: violation + stationarity + complementarity };
   }
 

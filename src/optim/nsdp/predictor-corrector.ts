@@ -117,26 +117,22 @@ function newtonSolver(state: Interior): (R: readonly Matrix[]) => Direction {
   const response = (dS: Matrix, b: number): Matrix => divide(dS.mul(Z[b]).symmetric(), b);
 
   // Off the central path this matrix is not symmetric.
-  let M = addCurvature(point.hessian(state), blocks, response);
+  const M = addCurvature(point.hessian(state), blocks, response);
   const tangent = new TangentSpace(point.jacobian);
-  const { N } = tangent;
-  let reduced = N.tmul(M.mul(N));
+  const reduced = tangent.reduce(M);
   const least = smallestEigenvalue(reduced);
-  const noise = 1e-14 * reduced.maxAbs();
-  const shift = least > noise ? 0 : Math.max(-2 * least, noise, 1e-10);
-  [M, reduced] = [M.shift(shift), reduced.shift(shift)];
-  const factors = lu(reduced);
+  const shift = least > 0 ? 0 : Math.max(-2 * least, 1e-10);
+  const factors = lu(reduced.shift(shift));
   const excess = addBlocks(point.X, S, -1);
-  const particular = tangent.normalStep(point.g);
 
   return (R) => {
     const free = R.map((block, b) => divide(block, b).sub(response(excess[b], b)));
-    const rhs = adjoint(blocks, free, x.rows).sub(point.lagrangianGradient(state));
-    const dx = particular.add(N.mul(factors.solve(N.tmul(rhs.sub(M.mul(particular))))));
+    const force = point.lagrangianGradient(state).sub(adjoint(blocks, free, x.rows));
+    const dx = tangent.step(M, factors, force, point.g);
     const change = blocks.map((block) => block.linear(dx));
     return {
       dx,
-      dy: tangent.multipliers(M.mul(dx).sub(rhs)),
+      dy: tangent.multipliers(M.mul(dx).add(dx, shift).add(force)),
       dS: addBlocks(change, excess, 1),
       dZ: free.map((block, b) => block.sub(response(change[b], b))),
     };

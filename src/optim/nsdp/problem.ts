@@ -10,8 +10,8 @@ import type { PrimalDual } from "../sdp/problem";
 export interface NsdpProblem {
   /** Whether each block is affine in x. */
   readonly affine: readonly boolean[];
-  /** Of a scaled problem: a violation in the original units is at most this many times the scaled one. */
-  readonly violationUnit?: number;
+  /** Of a scaled problem: what 1 stands for in the original objective, and at most in its violation. */
+  readonly units?: { readonly objective: number; readonly violation: number };
   evaluate(x: Matrix): Evaluation;
 }
 
@@ -47,12 +47,14 @@ export const VARIANTS = ["safeguarded", "paper"] as const;
 export interface NsdpOptions {
   /** On the residual r. */
   readonly tolerance?: number;
+  /** Whether to go on to a hundredth of the tolerance, as far as a few more steps can. */
+  readonly polish?: boolean;
   readonly maxIterations?: number;
   /** The quadratic term of "sequential-sdp" and "filter-sdp". */
   readonly hessian?: (typeof HESSIANS)[number];
   /** The shape of the trust region of the filter methods. */
   readonly region?: (typeof REGIONS)[number];
-  /** "paper" runs "stabilized-sqsdp" without our two safeguards. */
+  /** "paper" runs "stabilized-sqsdp" and "primal-dual-interior" without our safeguards. */
   readonly variant?: (typeof VARIANTS)[number];
 }
 

@@ -14,6 +14,7 @@ import {
 
 /** Iterates that have grown by this factor are taken to diverge. */
 const DIVERGENCE = 1e12;
+const POLISHING_STEPS = 12;
 
 export interface Iterate {
   readonly point: Point;
@@ -26,11 +27,15 @@ type Details = Pick<Iteration, "step" | "phase" | "columns">;
 /** Follows the iterates of a method: reports them, keeps the best, and says when the run is over. */
 export class Run {
   readonly tolerance: number;
+  /** The residual at which to aim. */
+  readonly target: number;
   /** Steps taken so far. */
   iterations = 0;
   latest: Iterate;
   private best: Iterate;
   private diverged = false;
+  /** The step at which the residual first met the tolerance. */
+  private convergedAt = Infinity;
 
   constructor(
     readonly start: Point,
@@ -39,6 +44,7 @@ export class Run {
     readonly monitor: Monitor,
   ) {
     this.tolerance = options.tolerance ?? DEFAULT_TOLERANCE;
+    this.target = options.polish ? this.tolerance / 100 : this.tolerance;
     const multipliers = start.zeroMultipliers;
     this.best = this.latest = { point: start, multipliers, residual: start.residual(multipliers) };
   }
@@ -62,16 +68,13 @@ export class Run {
     return this.monitor.stopped() ? "cancelled" : this.iterations >= this.maxIterations ? "limit" : undefined;
   }
 
-  /** Whether the residual is within the tolerance. No step is counted. */
+  /** Whether the run has converged. No step is counted. */
   accepts(point: Point, multipliers: Multipliers): boolean {
-    const residual = point.residual(multipliers);
-    const [latest, best] = [(this.latest = { point, multipliers, residual }), this.best];
-    const converged = residual.total <= this.tolerance;
-    const better = this.isFeasible(best)
-      ? this.isFeasible(latest) && point.f <= best.point.f
-      : residual.violation <= best.residual.violation;
-    if (converged || (better && Number.isFinite(residual.total))) this.best = latest;
-    return converged;
+    this.latest = { point, multipliers, residual: point.residual(multipliers) };
+    if (this.improves(this.latest)) this.best = this.latest;
+    const { total } = this.best.residual;
+    if (total <= this.tolerance) this.convergedAt = Math.min(this.convergedAt, this.iterations);
+    return total <= this.target || this.iterations >= this.convergedAt + POLISHING_STEPS;
   }
 
   /** Makes this iterate the one that the run returns. */
@@ -82,9 +85,21 @@ export class Run {
   solution(reason: Ending): NsdpSolution {
     const { point, multipliers, residual } = this.best;
     const feasible = this.isFeasible(this.best);
-    const cancelled = reason !== "kkt" && this.monitor.stopped();
-    const ending = cancelled ? "cancelled" : reason === "locally-infeasible" && feasible ? "stalled" : reason;
+    const unconverged = this.monitor.stopped()
+      ? "cancelled"
+      : reason === "locally-infeasible" && feasible
+        ? "stalled"
+        : reason;
+    const ending = residual.total <= this.tolerance ? "kkt" : unconverged;
     return { x: point.x, ...multipliers, f: point.f, residual, feasible, ending, ...this.outcome(ending, feasible) };
+  }
+
+  private improves(iterate: Iterate): boolean {
+    const [{ point, residual }, { best }] = [iterate, this];
+    if (!Number.isFinite(residual.total)) return false;
+    if (Math.min(residual.total, best.residual.total) <= this.tolerance) return residual.total <= best.residual.total;
+    if (this.isFeasible(best)) return this.isFeasible(iterate) && point.f <= best.point.f;
+    return residual.violation <= best.residual.violation;
   }
 
   private isFeasible({ residual }: Iterate): boolean {

@@ -56,7 +56,7 @@ export const stabilizedSqsdp: NsdpMethod = defineMethod(
       );
       const { total } = run.latest.residual;
       if (total < nearest.residual.total) nearest = run.latest;
-      if (ending === "limit" || (!ending && thresholds.gamma <= Math.min(1e-6, run.tolerance))) {
+      if (ending === "limit" || (!ending && thresholds.gamma <= Math.min(1e-6, run.target))) {
         const verdict = judge(point, nearest.residual, ending ?? "stalled");
         if (verdict === "approximate") run.prefer(nearest);
         return verdict;
@@ -71,7 +71,7 @@ export const stabilizedSqsdp: NsdpMethod = defineMethod(
 function descend(run: Run, point: Point, anchor: Anchor): { next: Point; candidate: Multipliers; length: number } {
   const shifted = shiftedMultipliers(point, anchor);
   const gradient = point.lagrangianGradient(shifted);
-  if (gradient.norm() <= Math.min(1e-6, run.tolerance)) return { next: point, candidate: shifted, length: 0 };
+  if (gradient.norm() <= Math.min(1e-6, run.target)) return { next: point, candidate: shifted, length: 0 };
 
   const step = stabilizedStep(run, point, anchor);
   const slope = Math.max(gradient.dot(step.d), -1e-4 * step.d.dot(step.d));

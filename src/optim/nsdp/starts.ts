@@ -11,10 +11,16 @@ export interface SearchResult extends NsdpSolution {
   readonly notes: readonly string[];
 }
 
+export interface SearchOptions extends NsdpOptions {
+  readonly starts?: number;
+  /** The size that each unknown is likely to have. */
+  readonly sizes?: Matrix;
+}
+
 export type Search = (
   problem: NsdpProblem,
   starts: StartSource,
-  options: NsdpOptions & { readonly starts?: number },
+  options: SearchOptions,
   monitor: Monitor,
 ) => SearchResult;
 

@@ -7,7 +7,7 @@ import { NSDP_METHODS } from "../../../optim/nsdp/methods";
 import { Point } from "../../../optim/nsdp/point";
 import { MAX_UNKNOWNS, type NsdpProblem } from "../../../optim/nsdp/problem";
 import { bestOfStarts, type Search, type StartSource } from "../../../optim/nsdp/starts";
-import type { Variable } from "../../../optim/graph/graph";
+import { type Variable, writeVariable } from "../../../optim/graph/graph";
 import type { OptimizeMethod, Refusal } from "./method";
 import type { StandardForm } from "./standard-form";
 
@@ -32,7 +32,10 @@ function adapt(name: string, summary: string, search: Search): OptimizeMethod {
     refuses,
     solve(form, options, monitor) {
       const problem = nsdpOf(form);
-      return { ...search(problem, startsOf(form, problem, options.seed), options, monitor), local: true };
+      return {
+        ...search(problem, startsOf(form, problem, options.seed), { ...options, sizes: sizesOf(form) }, monitor),
+        local: true,
+      };
     },
   };
 }
@@ -42,6 +45,19 @@ function refuses({ families, unknowns }: StandardForm): Refusal | undefined {
   return unknowns > MAX_UNKNOWNS
     ? { reason: `takes at most ${MAX_UNKNOWNS} unknowns, and this has ${unknowns}` }
     : undefined;
+}
+
+/** An `initial` value tells the size of all entries of its variable. */
+function sizesOf({ unknowns, model }: StandardForm): Matrix {
+  const sizes = Matrix.build(unknowns, 1, () => 1);
+  model.initial.forEach((value, variable) =>
+    writeVariable(
+      sizes,
+      variable,
+      value.map(() => value.maxAbs() || 1),
+    ),
+  );
+  return sizes;
 }
 
 /**
