@@ -1,6 +1,8 @@
+import { readFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { basename, dirname } from "node:path";
 import * as vscode from "vscode";
+import { decodeText } from "../formats/text";
 import type { RunRequest } from "../language/result";
 import type { Range } from "../language/syntax/tree";
 import { Source } from "./source";
@@ -23,6 +25,17 @@ export function sourceOf(document: vscode.TextDocument): Source {
   const source = new Source(document.getText(), directoryOf(document.uri.toString()));
   sources.set(document, { version: document.version, source });
   return source;
+}
+
+/** The open file's text or else the saved one. Undefined if the file is gone. */
+export function sourceAt(uri: string): Source | undefined {
+  const document = findDocument(uri);
+  if (document) return sourceOf(document);
+  try {
+    return new Source(decodeText(readFileSync(vscode.Uri.parse(uri).fsPath)), directoryOf(uri));
+  } catch {
+    return undefined;
+  }
 }
 
 export function findDocument(uri: string): vscode.TextDocument | undefined {

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import * as vscode from "vscode";
 import { toTaggedJson } from "../formats/tagged-json";
-import { fileNameOf, openDocument, sameTask, type TaskId } from "./documents";
+import { fileNameOf, sameTask, type TaskId } from "./documents";
 import type { FromWebview, TaskState, ToWebview } from "./protocol";
 import type { Entry } from "./store";
 import type { Studio } from "./studio";
@@ -57,9 +57,6 @@ export class Panel implements vscode.WebviewPanelSerializer {
     if (this.panel || uri === undefined || task === undefined) return void panel.dispose();
     this.attach(panel);
     this.follow({ uri, task });
-    // If the file is gone, its result is still shown, marked as out of date.
-    await openDocument(uri).catch(() => undefined);
-    this.refresh();
   }
 
   refresh(): void {

@@ -1,7 +1,7 @@
 import * as vscode from "vscode";
 import type { AnalyzeResult, ControllerData, HistoryRow, RunOutput, RunRequest, TaskResult } from "../language/result";
 import type { Solver } from "../runner/solver";
-import { findDocument, openDocument, requestFor, sourceOf, type TaskId } from "./documents";
+import { fileNameOf, requestFor, sourceAt, type TaskId } from "./documents";
 import { UserError } from "./errors";
 import type { Findings } from "./findings";
 import type { MethodTrial } from "./protocol";
@@ -45,11 +45,8 @@ export class Studio {
     });
   }
 
-  /** Undefined if the file is not open. */
   currentSource(uri: string): Source | undefined {
-    if (this.preview?.uri === uri) return this.preview.source;
-    const document = findDocument(uri);
-    return document && sourceOf(document);
+    return this.preview?.uri === uri ? this.preview.source : sourceAt(uri);
   }
 
   isStale(id: TaskId): boolean {
@@ -65,7 +62,8 @@ export class Studio {
 
   /** @param live Descend from the last controller, and show progress only if it takes a while. */
   async solve(id: TaskId, live: boolean = false): Promise<void> {
-    const source = this.currentSource(id.uri) ?? sourceOf(await openDocument(id.uri));
+    const source = this.currentSource(id.uri);
+    if (!source) throw new UserError(`${fileNameOf(id.uri)} is gone, so ${id.task} cannot be solved.`);
     return this.runs.start(id, {
       activity: "Solving",
       quiet: live,

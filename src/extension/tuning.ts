@@ -38,6 +38,7 @@ export class Tuning {
     if (!changed) return;
     const preview = { uri: id.uri, source: changed.source };
     this.studio.preview = preview;
+    this.studio.findings.clear(document.uri);
     this.follow(id);
     if (!released) return;
     try {

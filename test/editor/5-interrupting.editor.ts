@@ -41,8 +41,9 @@ describe("interrupting a run", () => {
     await editor.command("View: Close Editor");
     await editor.page.locator('[id$="sof.progress"]').click();
     await expectStopped();
-    await editor.open("closed.sof");
     await editor.result("closed.sof", "slow");
+    await editor.open("closed.sof");
+    await editor.lens(/^stable.*stopped/).waitFor();
     assert.equal(readFileSync(editor.path("closed.sof"), "utf8"), slow);
   });
 

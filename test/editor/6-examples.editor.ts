@@ -50,7 +50,7 @@ describe("the examples in the editor", () => {
     const { tasks } = outline(text);
     await editor.open(name);
     await solveFirst(name, text);
-    await editor.panel.locator("figure[data-drawn]").first().waitFor();
+    await editor.expectChart("Identification");
     await editor.page.screenshot({ path: "test-output/identification.png" });
     await solveFromPanel(name, tasks.find(({ keyword }) => keyword === "design")!.name);
     assert.match(await editor.panel.locator("#controller").innerText(), /Kp\s+Ki\s+Kd/);

@@ -58,14 +58,14 @@ export class Editor {
   /** Writes the file if a text is given, and opens it in the first column. */
   async open(name: string, text?: string): Promise<void> {
     if (text !== undefined) writeFileSync(this.path(name), text);
-    await this.command("View: Focus First Editor Group");
+    await this.focusCode();
     await this.quickOpen(this.path(name), basename(name));
     await this.page.locator(`.monaco-editor.focused[data-uri$="/${basename(name)}"]`).waitFor();
     await this.page.locator('[id="status.editor.mode"]', { hasText: "SOF" }).waitFor();
   }
 
   async goTo(line: number, column = 1): Promise<void> {
-    await this.command("View: Focus First Editor Group");
+    await this.focusCode();
     await this.quickOpen(`:${line}:${column}`, new RegExp(`line ${line}`));
     await this.page.locator('[id="status.editor.selection"]', { hasText: `Ln ${line},` }).waitFor();
   }
@@ -158,6 +158,11 @@ export class Editor {
       name.endsWith("SOF Studio.log"),
     );
     return names.map((name) => readFileSync(join(logs, name), "utf8")).join("");
+  }
+
+  private async focusCode(): Promise<void> {
+    const focused = await this.code.and(this.page.locator(".focused")).count();
+    if (focused === 0) await this.command("View: Focus First Editor Group");
   }
 
   private get input(): Locator {
