@@ -124,6 +124,21 @@ export const cases: Case[] = [
     },
   },
   {
+    name: "hec on the Brusselator",
+    needsShared: true,
+    run() {
+      const { result } = solve<AnalyzeResult>(`B = cos(pi * (1:3200)' * (0:2) / 3200) / sqrt(3200)
+        P = ss(load("large/rdb3200l.mtx") - 0.2 * speye(3200), B, B(:, 1:2)')
+        analyze task { g = hinfnorm(P, method = "hec") }`);
+      const { value, iterations } = result.values.g as Record<string, number>;
+      const name = "hec on the Brusselator, 3200 states";
+      return [
+        atMost(`${name}: relative error`, Math.abs(value / 4.158701576 - 1), 1e-6, ""),
+        atMost(`${name}: outer steps`, iterations, 15, ""),
+      ];
+    },
+  },
+  {
     name: "Reduction of the space station",
     needsShared: true,
     run: () =>

@@ -61,16 +61,16 @@ export function outerPoles(pencil: Pencil, monitor: Monitor, aim: Aim = "outermo
   if (pencil.states === 0) return { poles: [], rounding: 0, complete: true };
   if (pencil.Ts === 0) return new PoleSearch(pencil, monitor, aim).run();
 
-  const options = { tolerance: ACCURACY, maxRestarts: 5, stopped: () => monitor.stopped() };
-  const largest = arnoldi(complexified(dynamics(pencil)), pencil.states, options)[0];
-  const radius = cabs(largest.value);
-  const searches = aim === "outermost" && radius > 1.1 ? [] : [alongCircle(pencil, 1, monitor, aim)];
-  if (largest.converged)
-    searches.push({ poles: [{ re: largest.value.re, im: Math.abs(largest.value.im) }], complete: true });
-  else if (radius > spectralRadius(searches.at(0)?.poles ?? []))
-    searches.push(alongCircle(pencil, 1.01 * radius, monitor, "outermost"));
-  const all = searches.flatMap(({ poles }) => poles);
+  const largest = largestPoles(pencil, monitor);
+  const radius = spectralRadius(largest);
+  const circles = [
+    ...(aim === "outermost" && radius > 1.1 ? [] : [1]),
+    ...(pencil.isSymmetric() || !(Math.abs(radius - 1) > 0.01) ? [] : [1.003 * radius || 1]),
+  ];
+  const searches = circles.map((size) => alongCircle(pencil, size, monitor));
+  const all = [...largest, ...searches.flatMap(({ poles }) => poles)];
   const poles = all.filter((z, k) => all.slice(0, k).every((other) => distance(z, other) > 1e-8 * cabs(z)));
+  if (poles.length === 0) throw noPoleFound();
   return {
     poles: poles.sort((a, b) => cabs(b) - cabs(a)),
     rounding: 100 * EPSILON,
@@ -78,13 +78,44 @@ export function outerPoles(pencil: Pencil, monitor: Monitor, aim: Aim = "outermo
   };
 }
 
+/** The Ritz values of largest modulus. In a cluster they converge slowly, and shifts from outside then close in on them. */
+function largestPoles(pencil: Pencil, monitor: Monitor): Complex[] {
+  const options = { tolerance: ACCURACY, maxRestarts: 2, stopped: () => monitor.stopped() };
+  const pairs = arnoldi(complexified(dynamics(pencil)), pencil.states, options).filter(({ value }) => value.im >= 0);
+  const top = cabs(pairs[0].value);
+  const rivals = pairs.filter(
+    ({ value }, k) =>
+      cabs(value) >= 0.97 * top && pairs.slice(0, k).every((other) => distance(value, other.value) > 0.1 * top),
+  );
+  return rivals.slice(0, 4).flatMap(({ value, residual, converged }) => {
+    let [pole, doubt] = [value, converged ? 0 : residual];
+    for (let round = 0; round < 8 && doubt > 0; round++) {
+      const shift = cscale(pole, 1 + Math.max((2 * doubt) / cabs(pole), 1e-7));
+      const nearest = attempt(() => shiftInvert(pencil, shift, options)[0]);
+      if (!nearest) break;
+      [pole, doubt] = [
+        poleAt(shift, nearest.value),
+        nearest.converged ? 0 : nearest.residual / cabs(nearest.value) ** 2,
+      ];
+    }
+    return doubt > 0 ? [] : [{ re: pole.re, im: Math.abs(pole.im) }];
+  });
+}
+
 /** The search along a circle, which the bilinear map turns into the imaginary axis. It fails at a pole at −radius. */
-function alongCircle(pencil: Pencil, radius: number, monitor: Monitor, aim: Aim): Omit<OuterPoles, "rounding"> {
+function alongCircle(pencil: Pencil, radius: number, monitor: Monitor): Omit<OuterPoles, "rounding"> {
   const mapped = bilinearPencil(pencil, radius);
   if (!attempt(() => mapped.solveMass(Matrix.zeros(pencil.states, 1))))
     return { poles: [{ re: -radius, im: 0 }], complete: true };
-  const { poles, complete } = new PoleSearch(mapped, monitor, aim).run();
+  const { poles, complete } = new PoleSearch(mapped, monitor, "axis").run();
   return { poles: poles.map((s) => cscale(discretePoint(s), radius)), complete };
+}
+
+function noPoleFound(): NumericalError {
+  return new NumericalError(
+    "no-convergence",
+    "The search for the least stable pole found none. Scale the model's states to like sizes.",
+  );
 }
 
 /** Rough moduli of the slowest and the fastest pole of a continuous-time pencil. */
@@ -121,7 +152,8 @@ class PoleSearch {
   constructor(
     private readonly pencil: Pencil,
     private readonly monitor: Monitor,
-    private readonly aim: Aim,
+    /** "axis" is "unstable" without the move left to the least stable pole, which only suits continuous time. */
+    private readonly aim: Aim | "axis",
   ) {
     this.shiftsLeft = Math.max(40, Math.min(300, 6e5 / pencil.states));
     ({ slowest: this.slowest, fastest: this.fastest } = speedRange(pencil));
@@ -130,7 +162,7 @@ class PoleSearch {
   run(): OuterPoles {
     const first = 0.1 * Math.max(this.slowest, 1e-7 * this.fastest);
     const radius = this.explore({ re: first, im: 0 }, 3);
-    const origin = Math.min(0, this.abscissa());
+    const origin = this.aim === "axis" ? 0 : Math.min(0, this.abscissa());
 
     const near = Math.max(radius - first + origin, first, -0.1 * origin);
     let covered = this.cover(
@@ -146,11 +178,7 @@ class PoleSearch {
           { re: 0, im: 1 },
           line === origin ? near : this.explore({ re: line + first, im: 0 }, 1) || first,
         ) && covered;
-    if (this.found.length === 0)
-      throw new NumericalError(
-        "no-convergence",
-        "The search for the least stable pole found none. Scale the model's states to like sizes.",
-      );
+    if (this.found.length === 0 && this.aim !== "axis") throw noPoleFound();
     const poles = this.found.map(({ pole }) => pole).sort((a, b) => b.re - a.re);
     return { poles, rounding: 50 * EPSILON * this.fastest, complete: covered };
   }

@@ -13,9 +13,12 @@ const ROUNDING = 1e-10;
 export function sparseRoot(S: SparseMatrix): SparseMatrix | undefined {
   const used = Array.from({ length: S.cols }, (_, j) => j).filter((j) => S.columnStart[j + 1] > S.columnStart[j]);
   const core = S.select(used, used);
+  const embedding = SparseMatrix.identity(S.rows).select(undefined, used);
+  if (core.nnz === used.length && used.every((_, k) => core.get(k, k) > 0))
+    return embedding.mulSparse(core.map(Math.sqrt));
   // A matrix of low rank is dense where it is not zero.
   const root = (core.nnz * MAX_ROOT_RANK >= used.length ** 2 ? lowRankRoot(core) : undefined) ?? sparseCholesky(core);
-  return root && SparseMatrix.identity(S.rows).select(undefined, used).mulSparse(root);
+  return root && embedding.mulSparse(root);
 }
 
 /** Cholesky's method with the largest diagonal entry as each pivot, until nothing is left. */

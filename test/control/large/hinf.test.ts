@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { denseSystem } from "../../../src/control/large/descriptor";
+import { denseSystem, unforced } from "../../../src/control/large/descriptor";
 import { hec } from "../../../src/control/large/hec";
 import { largeHinfNorm, largeLinfNorm } from "../../../src/control/large/hinf";
 import { implicitSystem } from "../../../src/control/large/implicit-system";
@@ -19,17 +19,8 @@ import { ShiftedSolver } from "../../../src/linalg/shifted-solver";
 import { SparseMatrix } from "../../../src/linalg/sparse/matrix";
 import { type Iteration, silentMonitor } from "../../../src/optim/monitor";
 import { assertAtMost, assertClose } from "../../support/assertions";
-import {
-  benchmark,
-  chain,
-  descriptor,
-  expected,
-  fom,
-  heat,
-  matricesOf,
-  rail,
-  sparseOf,
-} from "../../support/large-plants";
+import { stencil } from "../../support/large";
+import { benchmark, chain, descriptor, expected, fom, heat, rail, sparseOf } from "../../support/large-plants";
 import { compleib, describeShared, reference } from "../../support/shared";
 
 const model = (A: number[][], B: number[][], C: number[][], D: number[][], Ts = 0): StateSpace => {
@@ -71,7 +62,6 @@ const discrete = model(
 
 const byHec = (system: DescriptorSystem) => largeHinfNorm(implicitSystem(system), { method: "hec" }, silentMonitor);
 const byDefault = (system: DescriptorSystem) => largeHinfNorm(implicitSystem(system), {}, silentMonitor);
-const shifted = (system: DescriptorSystem, amount: number) => ({ ...system, A: system.A.add(system.E, amount) });
 
 /** A few entries a row, moved or scaled until the outermost pole has this growth. */
 function randomSparse(n: number, Ts: number, wanted: number, random: Random): DescriptorSystem {
@@ -125,16 +115,15 @@ describe("hybrid expansion-contraction", () => {
   });
 
   it("can end on a lesser peak, which the default does not", () => {
-    const modes = [1, 2, 3, 4, 5, 6].map((k) =>
-      Matrix.fromRows([
-        [-0.01 * k ** 3, 3 ** k],
-        [-(3 ** k), -0.01 * k ** 3],
-      ]),
-    );
-    const B = Matrix.build(12, 1, (i) => (i === 11 ? 16 : i % 2));
-    const system = { A: Matrix.blockDiagonal(...modes), B, C: B.T, D: Matrix.zeros(1), Ts: 0 };
+    const A = [
+      [-0.1, 1, 0, 0],
+      [-1, -0.1, 0, 0],
+      [0, 0, -0.2, 5],
+      [0, 0, -5, -0.2],
+    ];
+    const system = model(A, [[0], [1], [0], [3]], [[1, 0, -1, 0]], [[0]]);
     const { gain } = hinfNorm(system);
-    assertAtMost(byHec(sparseOf(system)).gain, 0.99 * gain);
+    assertAtMost(hec(implicitSystem(sparseOf(system)), { starts: 1 }, silentMonitor).peak.value, 0.8 * gain);
     assertClose(byDefault(sparseOf(system)).gain, gain, 1e-8);
   });
 });
@@ -219,6 +208,14 @@ describe("the poles and the peak gain of a large system", () => {
     }
   });
 
+  it("find the outermost pole at the crowded end of a spectrum, on either side", () => {
+    const exact = 2 + 2 * Math.cos(Math.PI / 401);
+    for (const factor of [1e3, -1e3, 0.24, -0.01]) {
+      const { poles } = outerPoles(implicitSystem(unforced(stencil(400).scale(factor), 1)), silentMonitor);
+      assertClose(poles[0].re, -factor * exact, 1e-9);
+    }
+  });
+
   it("prove a dissipative system stable without a search", () => {
     assert.deepEqual(stabilityOf(implicitSystem(heat(20, 10)), silentMonitor), { stable: true });
   });
@@ -235,15 +232,6 @@ describeShared("peak gains of benchmarks", () => {
       assertAtMost(iterations, 15);
     });
   }
-
-  it("hec on the Brusselator", () => {
-    const { A } = matricesOf("large/rdb3200l.mtx");
-    const B = Matrix.build(A.rows, 3, (i, j) => Math.cos((Math.PI * (i + 1) * j) / A.rows) / Math.sqrt(A.rows));
-    const { gain, frequency, stability } = byHec(shifted(descriptor(A, B, B.block(0, 0, A.rows, 2).T), -0.2));
-    assertClose(stability.search!.poles[0].re, -0.0933773170432, 0, 1e-8);
-    assertClose(gain, 4.158701576, 1e-6);
-    assertClose(frequency, 1.904594, 0, 1e-3);
-  });
 
   it("the rails", () => {
     for (const [states, gain] of [

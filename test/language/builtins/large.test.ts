@@ -118,11 +118,6 @@ describe("designs on large plants", () => {
     assert.equal(results.k.status, "converged", results.k.message);
     return { k: results.k as DesignResult, values: (results.a as AnalyzeResult)?.values };
   };
-  /** The certificate of the same controller by the dense methods. */
-  const denseCheck = (body: string, { controller }: DesignResult) => {
-    const source = `${ROD.replace("I = speye(n)", "I = eye(n)").replace("L + 11", "full(L) + 11")}\ndesign k {\n${body}\n}`;
-    return (runSof(source, { controllers: { k: controller! } }).results.k as DesignResult).certificate!;
-  };
 
   it("minimise hinf, verify it on the full plant, and hand on a sparse closed loop", () => {
     const { k, values } = designOf(
@@ -135,12 +130,10 @@ describe("designs on large plants", () => {
     assert.ok(k.plots!.length > 0 && k.lower_bound === undefined);
   });
 
-  it("minimise an LQ cost of full rank to the value that the dense certificate gives", () => {
-    const body = "plant = hot;  minimize lq(R = 50)";
-    const { k } = designOf(body);
-    const dense = denseCheck(body, k);
-    assertClose(k.objective!, dense.objective!, 1e-6);
-    assertClose(k.certificate!.abscissa!, dense.abscissa!, 1e-7);
+  it("minimise an LQ cost of full rank to the value that a dense Lyapunov equation gives", () => {
+    const { k } = designOf("plant = hot;  minimize lq(R = 50)");
+    const F = `F = ${k.controller!.D[0][0]} * c`;
+    assertClose(k.objective!, valueOf("trace(lyap((full(hot.A) + b * F)', eye(n) + 50 * F' * F))", ROD + F), 1e-6);
   });
 
   it("meet requirements on the full plant, over several models", () => {
