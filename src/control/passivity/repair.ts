@@ -10,8 +10,10 @@ import { multiply, raiseEntries } from "../../optim/graph/smooth-operations";
 import { labelled, type Monitor, type Outcome } from "../../optim/monitor";
 import { automaticNsdp } from "../../optim/nsdp/automatic";
 import { type GraphProblem, problemOfGraph, Unknowns, upperTriangle } from "../../optim/nsdp/from-graph";
+import { hybridFilterInterior } from "../../optim/nsdp/hybrid-filter-interior";
 import { MAX_UNKNOWNS, type NsdpSolution } from "../../optim/nsdp/problem";
 import { sequentialSdp } from "../../optim/nsdp/sequential-sdp";
+import { bestOf } from "../../optim/nsdp/starts";
 import type { StateSpace } from "../systems/types";
 
 export interface RepairOptions {
@@ -63,11 +65,7 @@ export function repairPassivity(system: StateSpace, options: RepairOptions, moni
     { hessian: "exact", tolerance: ACCURACY, maxIterations: 10 },
     labelled(monitor, { phase: "output matrix" }),
   );
-  const starts = (k: number): Matrix | undefined =>
-    [convex.storageAt(first.x), Matrix.identity(unit.A.rows)].map((X) => wanted.start(X)).at(k);
-  const solution = wanted.isConvex
-    ? first
-    : automaticNsdp(problemOfGraph(wanted), starts, { tolerance: ACCURACY }, monitor);
+  const solution = wanted.isConvex ? first : solveRepair(wanted, convex.storageAt(first.x), monitor);
 
   const { dA, dE, dC } = (wanted.isConvex ? convex : wanted).changesAt(solution.x);
   const changes = { A: a * dA.norm(), E: dE.norm(), C: c * dC.norm(), D: negative.norm() };
@@ -79,6 +77,16 @@ export function repairPassivity(system: StateSpace, options: RepairOptions, moni
     changes,
     system: { A: solve(E, system.A.add(dA, a)), B: solve(E, system.B), C: system.C.add(dC, c), D, Ts: 0 },
   };
+}
+
+/** By the thesis's own method, and if that does not converge by all the others. */
+function solveRepair(repair: RepairProblem, X: Matrix, monitor: Monitor): NsdpSolution {
+  const problem = problemOfGraph(repair);
+  const options = { tolerance: ACCURACY, maxIterations: 60 };
+  const hybrid = hybridFilterInterior.solve(problem, { x: repair.start(X) }, options, monitor);
+  if (hybrid.residual.total <= 1e3 * ACCURACY || monitor.stopped()) return hybrid;
+  const start = repair.start(Matrix.identity(X.rows));
+  return bestOf([hybrid, automaticNsdp(problem, () => start, { tolerance: 10 * ACCURACY, starts: 1 }, monitor)]);
 }
 
 /** The solvers are asked for more digits than the answer needs. */

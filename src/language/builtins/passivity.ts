@@ -133,7 +133,6 @@ function repairedValue(args: Arguments): Value {
         Object.entries(repair.changes).map(([name, size]) => [`change_${name}`, numberValue(size)]),
       ),
       passivity: numberValue(after.margin),
-      frequency: numberValue(after.frequency),
     },
     outcome,
     notes: untouched

@@ -7,6 +7,7 @@ import { modifiedBarrier } from "./modified-barrier";
 import { Point } from "./point";
 import { primalDualInterior } from "./primal-dual-interior";
 import type { NsdpMethod, NsdpProblem, NsdpSolution } from "./problem";
+import { DIVERGED } from "./run";
 import { ScaledProblem } from "./scaled-problem";
 import { stabilizedSqsdp } from "./stabilized-sqsdp";
 import { agreement, bestOf, type Search, type SearchOptions, type StartSource } from "./starts";
@@ -18,6 +19,8 @@ const FALLBACKS: readonly (readonly [NsdpMethod, number])[] = [
   [stabilizedSqsdp, 100],
   [filterSdp, 60],
 ];
+/** A feasible point that has grown by this factor, and is no solution, is not pursued. */
+const FAR = 1e7;
 const INTERIOR_STEPS = 400;
 /** Further starts at which the interior method is tried, while no feasible point is known. */
 const SPARE_STARTS = 4;
@@ -39,6 +42,8 @@ export const automaticNsdp: Search = (problem, starts, options, monitor) => {
   for (const [method, steps] of FALLBACKS) {
     const { ending, feasible, x } = attempts.best;
     if (ending === "kkt" || !attempts.mayGoOn) break;
+    if (feasible && x.maxAbs() > FAR * (1 + first.maxAbs()))
+      return { ...attempts.conclusion(), message: DIVERGED, notes: [] };
     attempts.run(method, feasible ? x : first, steps);
   }
   return { ...attempts.conclusion(), notes: [...attempts.notes(), ...(count > 1 ? [agreement(answers)] : [])] };

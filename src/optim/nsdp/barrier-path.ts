@@ -1,5 +1,5 @@
 import type { Cholesky } from "../../linalg/cholesky";
-import type { Matrix } from "../../linalg/matrix";
+import { Matrix } from "../../linalg/matrix";
 import { adjoint, blockDot } from "../sdp/lmi";
 import { backtrack } from "../smooth/line-search";
 import {
@@ -43,6 +43,21 @@ interface Direction {
   correction(g: Matrix, X: readonly Matrix[]): Matrix;
 }
 
+/**
+ * Adds μ/2 Σ stiffnessₖ (xₖ − originₖ)² to the barrier function, which has no minimum if a block can grow at no cost.
+ * The term vanishes with μ.
+ */
+export interface Tether {
+  readonly origin: Matrix;
+  readonly stiffness: Float64Array;
+}
+
+/** With the weight 1, the tether balances the barrier at a distance of about the origin's size. */
+export function tetherAt(origin: Matrix, weight: number): Tether {
+  const size = 1 + origin.maxAbs();
+  return { origin, stiffness: origin.data.map((value) => weight / (size + Math.abs(value)) ** 2) };
+}
+
 export type Observer = (state: BarrierState, step: number) => Ending | undefined;
 
 /**
@@ -61,18 +76,24 @@ export class BarrierPath {
   private constructor(
     public state: BarrierState,
     private readonly safeguarded: boolean,
+    private readonly tether: Tether,
   ) {}
 
   /** Starts with y = 0 and Z = μX⁻¹. Undefined unless X ≻ 0. */
-  static from(point: Point, mu: number, { variant }: NsdpOptions): BarrierPath | undefined {
+  static from(
+    point: Point,
+    mu: number,
+    { variant }: NsdpOptions,
+    tether: Tether = tetherAt(point.x, 0),
+  ): BarrierPath | undefined {
     const Z = factorBlocks(point.X)?.map((factor) => inverseOf(factor).scale(mu));
     const state = Z && stateAt(point, point.zeroMultipliers.y, Z);
-    return state && new BarrierPath(state, variant !== "paper");
+    return state && new BarrierPath(state, variant !== "paper", tether);
   }
 
   /** Steps until the barrier KKT conditions hold to this tolerance, in which case there is no ending. */
   centre(mu: number, tolerance: number, observe: Observer, maxSteps: number = MAX_STEPS): Ending | undefined {
-    for (let k = 0, short = 0; barrierResidual(this.state, mu) > tolerance; k++) {
+    for (let k = 0, short = 0; this.residual(mu) > tolerance; k++) {
       if (k >= maxSteps || short >= JAM.steps) return "stalled";
       const direction = this.direction(mu);
       const found = this.search(direction, mu);
@@ -94,9 +115,10 @@ export class BarrierPath {
     const inverseX = factorsX.map(inverseOf);
     const response = (dX: Matrix, b: number): Matrix => inverseX[b].mul(dX).mul(Z[b]).symmetric();
     const target = inverseX.map((block) => block.scale(mu));
-    const gradient = point.lagrangianGradient({ y: point.zeroMultipliers.y, Z: target });
+    const gradient = point.lagrangianGradient({ y: point.zeroMultipliers.y, Z: target }).add(this.pull(point), mu);
 
-    const M = addCurvature(point.hessian(this.state).shift(this.damping), point.blocks, response);
+    const G = point.hessian(this.state).add(Matrix.diagonal(this.tether.stiffness), mu).shift(this.damping);
+    const M = addCurvature(G, point.blocks, response);
     const tangent = new TangentSpace(point.jacobian);
     const factors = this.shift.factor(tangent.reduce(M));
     const solve = (force: Matrix, g: Matrix): Matrix => tangent.step(M, factors, force, g);
@@ -160,9 +182,26 @@ export class BarrierPath {
     return barrierSlope - this.rho * gain + centrality;
   }
 
+  private pull({ x }: Point): Matrix {
+    return x.sub(this.tether.origin).scaleRows(this.tether.stiffness);
+  }
+
+  private residual(mu: number): number {
+    const { point, Z } = this.state;
+    const centrality = blockNorm(point.X.map((X, b) => X.mul(Z[b]).shift(-mu)));
+    return Math.hypot(
+      point.lagrangianGradient(this.state).add(this.pull(point), mu).norm(),
+      point.g.norm(),
+      centrality,
+    );
+  }
+
   /** (5.12), with ν = 1. */
   private merit({ point, Z, factorsX, factorsZ }: BarrierState, mu: number): number {
-    const barrier = 2 * logDeterminant(factorsX) + logDeterminant(factorsZ);
+    const barrier =
+      2 * logDeterminant(factorsX) +
+      logDeterminant(factorsZ) -
+      this.pull(point).dot(point.x.sub(this.tether.origin)) / 2;
     return point.f + this.rho * point.g.norm1() + blockDot(point.X, Z) - mu * barrier;
   }
 }
@@ -171,12 +210,6 @@ function stateAt(point: Point | undefined, y: Matrix, Z: readonly Matrix[]): Bar
   const factorsX = point && factorBlocks(point.X);
   const factorsZ = factorsX && factorBlocks(Z);
   return point && factorsX && factorsZ && { point, y, Z, factorsX, factorsZ };
-}
-
-function barrierResidual(state: BarrierState, mu: number): number {
-  const { point, Z } = state;
-  const centrality = blockNorm(point.X.map((X, b) => X.mul(Z[b]).shift(-mu)));
-  return Math.hypot(point.lagrangianGradient(state).norm(), point.g.norm(), centrality);
 }
 
 function logDeterminant(factors: readonly Cholesky[]): number {

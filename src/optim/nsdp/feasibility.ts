@@ -1,14 +1,12 @@
 /** Finds a feasible point, by the interior-point method on problems that have no constraint to violate. */
 import { Matrix } from "../../linalg/matrix";
 import { smallestEigenvalue } from "../sdp/scaling";
-import { BarrierPath, type Observer } from "./barrier-path";
+import { BarrierPath, type Observer, tetherAt } from "./barrier-path";
 import { leastEigenvalue, Point } from "./point";
 import type { Derivatives, Ending, Evaluation, NsdpMethod, NsdpProblem } from "./problem";
 import { defineMethod, type Run } from "./run";
 import { widened } from "./subproblem";
 
-/** The barrier alone may have no minimum. This weight, times μ, ties a round to where it began. */
-const PROXIMITY = 1;
 const STEPS_PER_ROUND = 10;
 /** μ, as a share of the margin that the blocks keep. */
 const BARRIER = 0.03;
@@ -94,7 +92,9 @@ class Rounds {
   /** A few steps. There is an ending only if the whole run is over. */
   round({ problem, x, mu }: Auxiliary, reached: (point: Point) => boolean): Ending | undefined {
     const { run, point: origin, phase } = this;
-    const path = BarrierPath.from(Point.start(tiedTo(problem, origin.x, PROXIMITY * mu), x), mu, run.options);
+    const tether = tetherAt(x, 1);
+    tether.stiffness.fill(0, origin.x.rows);
+    const path = BarrierPath.from(Point.start(problem, x), mu, run.options, tether);
     const observe: Observer = (state, step) => {
       this.point = Point.start(origin.problem, state.point.x.block(0, 0, origin.x.rows, 1));
       const limit = run.record(this.point, this.point.zeroMultipliers, { step, phase, columns: { mu } });
@@ -103,29 +103,6 @@ class Rounds {
     const ending = path?.centre(mu, 0.1 * mu, observe, STEPS_PER_ROUND);
     return ending === "limit" || ending === "cancelled" ? ending : undefined;
   }
-}
-
-/** Adds a multiple of the squared distance from the origin, relative to its size, to the objective. */
-function tiedTo(problem: NsdpProblem, origin: Matrix, weight: number): NsdpProblem {
-  const units = origin.map((value) => weight / (1 + Math.abs(value) + origin.maxAbs()) ** 2);
-  return {
-    ...problem,
-    evaluate(x) {
-      const inner = problem.evaluate(x);
-      const offset = x.map((value, k) => (k < origin.rows ? value - origin.data[k] : 0));
-      const stiffness = x.data.map((_, k) => units.data[k] ?? 0);
-      const force = offset.scaleRows(stiffness);
-      return {
-        ...inner,
-        f: inner.f + force.dot(offset) / 2,
-        derivatives() {
-          const derivatives = inner.derivatives();
-          return { ...derivatives, gradient: derivatives.gradient.add(force) };
-        },
-        hessian: (multipliers, factor) => inner.hessian(multipliers, factor).add(Matrix.diagonal(stiffness), factor),
-      };
-    },
-  };
 }
 
 /** @param included The blocks that count. The default is all. */

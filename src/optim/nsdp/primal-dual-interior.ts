@@ -1,9 +1,10 @@
-import { BarrierPath } from "./barrier-path";
+import { BarrierPath, tetherAt } from "./barrier-path";
 import { findInterior } from "./feasibility";
 import type { NsdpMethod } from "./problem";
 import { defineMethod } from "./run";
 
 const SMALLEST_MU = 1e-16;
+const TETHER = 1e-2;
 
 /**
  * The primal-dual interior-point method of Yamashita, Yabe and Harada (Mathematical Programming 135, 2012), as
@@ -19,7 +20,8 @@ export const primalDualInterior: NsdpMethod = defineMethod(
   (run, start) => {
     const interior = findInterior(run, start);
     if (typeof interior === "string") return interior;
-    const path = BarrierPath.from(interior, 1, run.options);
+    const tether = tetherAt(interior.x, run.options.variant === "paper" ? 0 : TETHER);
+    const path = BarrierPath.from(interior, 1, run.options, tether);
     if (!path) return "no-interior-point";
     for (let mu = 1; mu > SMALLEST_MU; mu /= 10) {
       const ending = path.centre(mu, mu, (state, step) => run.record(state.point, state, { step, columns: { mu } }));

@@ -14,6 +14,8 @@ import {
 
 /** Iterates that have grown by this factor are taken to diverge. */
 const DIVERGENCE = 1e12;
+export const DIVERGED =
+  "The method stalled: the variables grow without limit, so the problem may be unbounded. Add a constraint that bounds them.";
 const POLISHING_STEPS = 12;
 
 export interface Iterate {
@@ -77,9 +79,10 @@ export class Run {
     return total <= this.target || this.iterations >= this.convergedAt + POLISHING_STEPS;
   }
 
-  /** Makes this iterate the one that the run returns. */
-  prefer(iterate: Iterate): void {
-    this.best = iterate;
+  /** Makes this iterate the one that the run returns, unless that would give up a feasible point. */
+  prefer(iterate: Iterate): boolean {
+    if (this.isFeasible(iterate) || !this.isFeasible(this.best)) this.best = iterate;
+    return this.best === iterate;
   }
 
   solution(reason: Ending): NsdpSolution {
@@ -133,11 +136,7 @@ export class Run {
           'The method needs a point at which every inequality holds strictly, and found none. Give such initial values, or use method = "auto".',
         );
       case "stalled":
-        return unfinished(
-          this.diverged
-            ? "The method stalled: the variables grow without limit, so the problem may be unbounded. Add a constraint that bounds them."
-            : `The method stalled with a residual of ${total}.`,
-        );
+        return unfinished(this.diverged ? DIVERGED : `The method stalled with a residual of ${total}.`);
     }
   }
 }

@@ -58,7 +58,7 @@ export const stabilizedSqsdp: NsdpMethod = defineMethod(
       if (total < nearest.residual.total) nearest = run.latest;
       if (ending === "limit" || (!ending && thresholds.gamma <= Math.min(1e-6, run.target))) {
         const verdict = judge(point, nearest.residual, ending ?? "stalled");
-        if (verdict === "approximate") run.prefer(nearest);
+        if (verdict === "approximate") return run.prefer(nearest) ? verdict : (ending ?? "stalled");
         return verdict;
       }
       if (ending) return ending;

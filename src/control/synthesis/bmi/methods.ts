@@ -59,7 +59,14 @@ class BmiDesign {
     private readonly options: DesignOptions,
   ) {
     this.bounded = new Parameterisation(problem);
-    this.affine = new Parameterisation({ ...problem, bounds: undefined }, this.bounded.scales);
+    // With a mask the parameters are entries of the controller itself, whatever the plant's D.
+    const {
+      structure,
+      plants: [{ D }],
+    } = problem;
+    const all = Matrix.build(this.bounded.order + D.cols, this.bounded.order + D.rows, () => 1);
+    const masked = structure.kind === "pid" ? structure : { ...structure, free: structure.free ?? all };
+    this.affine = new Parameterisation({ ...problem, structure: masked, bounds: undefined }, this.bounded.scales);
   }
 
   solve(monitor: Monitor): Candidate {
