@@ -1,4 +1,3 @@
-import { balance } from "../../linalg/balance";
 import type { Complex } from "../../linalg/complex";
 import { eigenvalues } from "../../linalg/eigen";
 import { attempt } from "../../linalg/errors";
@@ -6,7 +5,7 @@ import { lu, solve } from "../../linalg/lu";
 import { EPSILON, Matrix } from "../../linalg/matrix";
 import { singularValues } from "../../linalg/svd";
 import { ascendingDistinct } from "../systems/frequency-response";
-import { inverseBilinear } from "../systems/sampling";
+import { continuousEquivalent } from "../systems/sampling";
 import type { StateSpace } from "../systems/types";
 
 /**
@@ -17,16 +16,10 @@ import type { StateSpace } from "../systems/types";
  * missing one hides a peak.
  */
 export function levelCrossings(system: StateSpace, gamma: number): number[] {
-  const { A, B, Ts } = system;
+  const { Ts } = system;
   if (Ts === 0) return continuousCrossings(system, gamma);
 
-  // The bilinear map sends z = −1 to infinity. If a pole is near there, z → −z sends z = 1 instead.
-  const distanceFrom = (z: number): number => {
-    const shifted = balance(A).A.shift(-z);
-    return lu(shifted).rcond() * shifted.norm1();
-  };
-  const mirrored = distanceFrom(-1) < 1e-2 * distanceFrom(1);
-  const continuous = inverseBilinear(mirrored ? { ...system, A: A.scale(-1), B: B.scale(-1) } : system);
+  const { system: continuous, mirrored } = continuousEquivalent(system);
   const angles = continuousCrossings(continuous, gamma).map((w) => 2 * Math.atan(mirrored ? 1 / w : w));
   return ascendingDistinct(angles.map((angle) => angle / Ts));
 }

@@ -1,3 +1,4 @@
+import { balance } from "../../linalg/balance";
 import { cabs, type Complex } from "../../linalg/complex";
 import { InputError } from "../../linalg/errors";
 import { expm } from "../../linalg/expm";
@@ -85,4 +86,18 @@ export function inverseBilinear({ A, B, C, D }: StateSpace): StateSpace {
     D: D.sub(C.mul(X)),
     Ts: 0,
   };
+}
+
+/**
+ * A continuous system with the same gains and the same stability. The bilinear map sends z = −1 to infinity, so if a pole
+ * is near there, the system is first `mirrored` by z → −z, which turns the frequency axis round.
+ */
+export function continuousEquivalent(system: StateSpace): { system: StateSpace; mirrored: boolean } {
+  const { A, B } = system;
+  const distanceFrom = (z: number): number => {
+    const shifted = balance(A).A.shift(-z);
+    return lu(shifted).rcond() * shifted.norm1();
+  };
+  const mirrored = distanceFrom(-1) < 1e-2 * distanceFrom(1);
+  return { system: inverseBilinear(mirrored ? { ...system, A: A.scale(-1), B: B.scale(-1) } : system), mirrored };
 }

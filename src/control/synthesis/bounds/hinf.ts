@@ -1,12 +1,11 @@
 import { eigenvalues } from "../../../linalg/eigen";
 import { attempt } from "../../../linalg/errors";
-import { lu } from "../../../linalg/lu";
 import { Matrix } from "../../../linalg/matrix";
 import { care } from "../../../linalg/riccati";
 import { symmetricEigenvalues } from "../../../linalg/symmetric-eigen";
 import type { Monitor } from "../../../optim/monitor";
 import { partitioned, unpartitioned } from "../../systems/connect";
-import { inverseBilinear } from "../../systems/sampling";
+import { continuousEquivalent } from "../../systems/sampling";
 import { spectralRadius } from "../../systems/stability";
 import { balanceStates } from "../../systems/state-space";
 import type { Plant } from "../../systems/types";
@@ -57,17 +56,9 @@ export function hinfBound(
   return { value: proved, source: optimumName(sides[0] !== undefined, sides[1] !== undefined) };
 }
 
-/** The bilinear map keeps stability and the H∞ norm. It needs no pole at −1, so z → −z comes first if that is safer. */
 function continuousForm(plant: Plant): Plant {
   const system = balanceStates(unpartitioned(plant));
-  if (plant.Ts === 0) return partitioned(system, plant.C.rows, plant.B.cols);
-  const { A, B } = system;
-  const mirrored = lu(A.shift(1)).rcond() < 1e-3 * lu(A.shift(-1)).rcond();
-  return partitioned(
-    inverseBilinear(mirrored ? { ...system, A: A.scale(-1), B: B.scale(-1) } : system),
-    plant.C.rows,
-    plant.B.cols,
-  );
+  return partitioned(plant.Ts === 0 ? system : continuousEquivalent(system).system, plant.C.rows, plant.B.cols);
 }
 
 /** @param level Above the pointwise bound at infinite frequency. */
