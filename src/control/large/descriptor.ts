@@ -3,6 +3,7 @@ import { InputError } from "../../linalg/errors";
 import { Matrix } from "../../linalg/matrix";
 import { SparseMatrix } from "../../linalg/sparse/matrix";
 import { effectiveGain } from "../systems/closed-loop";
+import { partitioned } from "../systems/connect";
 import type { DescriptorPlant, DescriptorSystem, Plant, StateSpace } from "../systems/types";
 import { type ImplicitSystem, implicitSystem, tryImplicitSystem } from "./implicit-system";
 import { properPart } from "./weierstrass";
@@ -55,7 +56,7 @@ export function stateIndices({ E: { columnStart } }: DescriptorSystem): Int32Arr
  * states in the nonzero columns of E if the form is semi-explicit, and otherwise combinations of states.
  */
 export function densePlant(plant: DescriptorPlant): Plant {
-  const dense = splitChannels(denseSystem(joinChannels(plant)), plant.B.cols, plant.C.rows);
+  const dense = partitioned(denseSystem(joinChannels(plant)), plant.C.rows, plant.B.cols);
   const sameStates = dense.A.rows === plant.A.rows;
   return { ...dense, names: plant.names && { ...plant.names, states: sameStates ? plant.names.states : undefined } };
 }
@@ -80,7 +81,7 @@ export function explicitSystem(system: ImplicitSystem): StateSpace {
 }
 
 /** The system from [w; u] to [z; y]. */
-export function joinChannels({ E, A, B, C, D, B1, C1, D11, D12, D21, Ts }: DescriptorPlant): DescriptorSystem {
+function joinChannels({ E, A, B, C, D, B1, C1, D11, D12, D21, Ts }: DescriptorPlant): DescriptorSystem {
   const { blocks } = SparseMatrix;
   return {
     E,
@@ -91,23 +92,6 @@ export function joinChannels({ E, A, B, C, D, B1, C1, D11, D12, D21, Ts }: Descr
       [D11, D12],
       [D21, D],
     ]),
-    Ts,
-  };
-}
-
-/** The plant whose u and y are the system's last inputs and outputs. */
-export function splitChannels({ A, B, C, D, Ts }: StateSpace, nu: number, ny: number): Plant {
-  const [n, nw, nz] = [A.rows, B.cols - nu, C.rows - ny];
-  return {
-    A,
-    B1: B.block(0, 0, n, nw),
-    B: B.block(0, nw, n, nu),
-    C1: C.block(0, 0, nz, n),
-    C: C.block(nz, 0, ny, n),
-    D11: D.block(0, 0, nz, nw),
-    D12: D.block(0, nw, nz, nu),
-    D21: D.block(nz, 0, ny, nw),
-    D: D.block(nz, nw, ny, nu),
     Ts,
   };
 }

@@ -61,7 +61,7 @@ export function outerPoles(pencil: Pencil, monitor: Monitor, aim: Aim = "outermo
   if (pencil.states === 0) return { poles: [], rounding: 0, complete: true };
   if (pencil.Ts === 0) return new PoleSearch(pencil, monitor, aim).run();
 
-  const largest = largestPoles(pencil, monitor);
+  const largest = largestPoles(pencil);
   const radius = spectralRadius(largest);
   const circles = [
     ...(aim === "outermost" && radius > 1.1 ? [] : [1]),
@@ -79,8 +79,8 @@ export function outerPoles(pencil: Pencil, monitor: Monitor, aim: Aim = "outermo
 }
 
 /** The Ritz values of largest modulus. In a cluster they converge slowly, and shifts from outside then close in on them. */
-function largestPoles(pencil: Pencil, monitor: Monitor): Complex[] {
-  const options = { tolerance: ACCURACY, maxRestarts: 2, stopped: () => monitor.stopped() };
+function largestPoles(pencil: Pencil): Complex[] {
+  const options = { tolerance: ACCURACY, maxRestarts: 2 };
   const pairs = arnoldi(complexified(dynamics(pencil)), pencil.states, options).filter(({ value }) => value.im >= 0);
   const top = cabs(pairs[0].value);
   const rivals = pairs.filter(
@@ -211,13 +211,12 @@ class PoleSearch {
 
   private probe(wanted: Complex, maxRestarts: number): { radius: number; suspect?: Complex } {
     this.shiftsLeft--;
-    const { pencil, monitor } = this;
+    const { pencil } = this;
     const options = {
       count: maxRestarts > 0 ? 6 : STEPS_PER_SHIFT,
       basisSize: STEPS_PER_SHIFT,
       tolerance: ACCURACY,
       maxRestarts,
-      stopped: () => monitor.stopped(),
     };
     const exact = attempt(() => shiftInvert(pencil, wanted, options));
     const shift = exact ? wanted : { re: wanted.re + 1e-4 * (cabs(wanted) + this.slowest), im: wanted.im };

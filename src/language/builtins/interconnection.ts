@@ -7,6 +7,7 @@ import { isStable } from "../../control/systems/stability";
 import { asPlant, hasPerformanceChannel } from "../../control/systems/state-space";
 import type { Plant, StateSpace } from "../../control/systems/types";
 import { InputError } from "../../linalg/errors";
+import { largeFeedback, largeLft } from "../evaluation/large-system-operators";
 import { applyBinary } from "../evaluation/operators";
 import { appendSystems, stateSpaces } from "../evaluation/system-operators";
 import { isScalar, sizeOf, sizeText } from "../shapes";
@@ -26,6 +27,8 @@ function feedback(args: Arguments): Value {
   const sign = args.number("sign", -1);
   if (Math.abs(sign) !== 1) throw new InputError("invalid-value", "sign must be -1 or +1.", "sign");
   const operands = [args.value("G"), args.has("H") ? args.value("H") : numberValue(1)];
+  const large = largeFeedback(operands[0], operands[1], sign);
+  if (large) return large;
   const single = rationalOperands(operands);
   if (single) {
     const [G, H] = single.rationals;
@@ -44,6 +47,8 @@ function feedback(args: Arguments): Value {
 }
 
 function lft(args: Arguments): Value {
+  const large = largeLft(args.value("P"), args.value("K"));
+  if (large) return large;
   const [P, K] = stateSpaces([args.value("P"), args.value("K")]);
   const own = sizeOf(args.value("P")) ? undefined : args.plant("P");
   const plant = own && hasPerformanceChannel(own) ? own : split(P, K.D.cols, K.D.rows, "K");

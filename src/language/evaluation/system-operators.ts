@@ -21,6 +21,7 @@ import type { BinaryOperator, UnaryOperator } from "../syntax/tree";
 import { isSystemLike, plantFrom, requireSameSampleTime, type SystemValue } from "../systems";
 import { rationalOperands, wholeExponent } from "../transfer-function";
 import { systemValue, type Value } from "../values";
+import { largeBinary, largeMultiple } from "./large-system-operators";
 
 export function isSystemOperand(value: Value): boolean {
   return isSystemLike(value) && value.kind !== "record";
@@ -28,6 +29,8 @@ export function isSystemOperand(value: Value): boolean {
 
 /** Undefined if the operator does not apply. */
 export function systemBinary(operator: BinaryOperator, left: Value, right: Value): Value | undefined {
+  const large = largeBinary(operator, left, right);
+  if (large) return large;
   const result = combine(operator, left, right);
   return result && systemValue(asPlant(result));
 }
@@ -83,6 +86,8 @@ function power(G: StateSpace, exponent: number): StateSpace {
 
 export function systemUnary(operator: UnaryOperator, operand: Value): Value | undefined {
   if (operator === "'") return undefined;
+  const large = operator === ".'" ? undefined : largeMultiple(operand, operator === "-" ? -1 : 1);
+  if (large) return large;
   const G = plantFrom(operand, "The operand");
   return systemValue(asPlant(operator === ".'" ? transposed(G) : scaled(G, operator === "-" ? -1 : 1)));
 }

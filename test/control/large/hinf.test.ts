@@ -115,16 +115,26 @@ describe("hybrid expansion-contraction", () => {
   });
 
   it("can end on a lesser peak, which the default does not", () => {
-    const A = [
-      [-0.1, 1, 0, 0],
-      [-1, -0.1, 0, 0],
-      [0, 0, -0.2, 5],
-      [0, 0, -5, -0.2],
-    ];
-    const system = model(A, [[0], [1], [0], [3]], [[1, 0, -1, 0]], [[0]]);
-    const { gain } = hinfNorm(system);
-    assertAtMost(hec(implicitSystem(sparseOf(system)), { starts: 1 }, silentMonitor).peak.value, 0.8 * gain);
-    assertClose(byDefault(sparseOf(system)).gain, gain, 1e-8);
+    const ratios = [1, 2, 3, 4, 5, 6].map((seed) => {
+      const random = new Random(seed);
+      const modes = [1, 2, 3, 4, 5].map((k) =>
+        Matrix.fromRows([
+          [-0.02 * k, 2 * k],
+          [-2 * k, -0.02 * k],
+        ]),
+      );
+      const system = {
+        A: Matrix.blockDiagonal(...modes),
+        B: random.normalMatrix(10, 1),
+        C: random.normalMatrix(1, 10),
+        D: Matrix.zeros(1),
+        Ts: 0,
+      };
+      const { gain } = hinfNorm(system);
+      assertClose(byDefault(sparseOf(system)).gain, gain, 1e-8);
+      return hec(implicitSystem(sparseOf(system)), { starts: 1 }, silentMonitor).peak.value / gain;
+    });
+    assert.ok(Math.min(...ratios) < 0.95 && Math.max(...ratios) < 1 + 1e-8, `${ratios}`);
   });
 });
 

@@ -99,6 +99,42 @@ describe("large plants in the language", () => {
     assert.equal(errorOf("hinfnorm(ss(0 * L, b, c, E = 0 * I))").code, "singular-pencil");
   });
 
+  it("end as stopped, and not with an error, wherever a run is cancelled", () => {
+    const lines = [
+      "hinfnorm(rod)",
+      'hinfnorm(rod, method = "hec")',
+      "h2norm(rod)",
+      "reduce(hot, order = 3)",
+      "hsvd(hot)",
+      "lyap_low_rank(L, b)",
+    ];
+    for (const task of [
+      ...lines.map((line) => `analyze a { v = ${line} }`),
+      "design a { plant = hot;  minimize hinf }",
+    ]) {
+      for (const patience of [0, 2, 5, 9]) {
+        let asked = 0;
+        const { diagnostics, results } = runSource(
+          { source: ROD + task, directory: ".", plots: true },
+          { stopped: () => asked++ >= patience },
+        );
+        assert.deepEqual([task, diagnostics, results.a?.status ?? "stopped"], [task, [], "stopped"]);
+      }
+    }
+  });
+
+  it("stay sparse in sums, products and loops", () => {
+    const { values } = analyze(
+      `small = reduce(rod, order = 2);  error = hinfnorm(rod - small);  dc = -c * (L \\ b)
+       loop = hinfnorm(feedback(-rod * tf(-2, [1 1]), 1), band = [0 1e-6]);  stable = spectral_abscissa(lft(hot, -3))`,
+      rods(2100),
+    );
+    assertClose(values.error.value as number, values.small.error as number, 1e-5);
+    assertClose(values.loop.value as number, 1 / (1 + 0.5 / (values.dc.value as number)), 1e-7);
+    assertAtMost(values.stable.value as number, -1);
+    assert.equal(errorOf("rod + [1 2]").code, "size-mismatch");
+  });
+
   it("may have a singular E, small or large", () => {
     assertClose(valueOf("hinfnorm(ss([-1 1; 0 -2], [0; 2], [1 0], E = [1 0; 0 0]))"), 1, 1e-9);
     const algebraic = "ss([L, sparse(b); sparse(1, n), -2], [zeros(n, 1); 2], [c, 0], E = blkdiag(I, 0))";
@@ -167,6 +203,7 @@ describe("designs on large plants", () => {
       "conflicting-keys",
     ]);
     assert.deepEqual(codesOf(`${ROD}design k { plant = hot;  minimize lq(Q = L) }`), ["weight-not-definite"]);
+    assert.deepEqual(codesOf(`${rods(2e6)}design k { plant = hot;  minimize lq }`), []);
   });
 
   it("keep a verified controller when they are cancelled", () => {

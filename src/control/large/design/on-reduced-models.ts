@@ -23,11 +23,6 @@ const MAX_KEPT_POLES = 30;
 /** Why a method cannot take this problem on large plants, whatever the method. */
 export function largeRefusal({ objective, requirements, large }: LargeProblem): string | undefined {
   const criteria = [...(objective ? [objective] : []), ...requirements];
-  const stateBound = criteria.find(
-    ({ goal }) => goal.kind === "pseudospectral-abscissa" || goal.kind === "stability-radius",
-  );
-  if (stateBound)
-    return `${stateBound.label} depends on the coordinates of the state, which a reduced model does not keep. Use hinf or abscissa on a large plant.`;
   return large.length > 1 && criteria.some(({ goal }) => goal.kind === "lq")
     ? "lq takes one large plant at a time. Use h2 for several."
     : undefined;

@@ -4,9 +4,10 @@ import { SparseMatrix } from "../../../linalg/sparse/matrix";
 import type { Monitor } from "../../../optim/monitor";
 import { type Balanced, balanceLarge, sumOf, truncate } from "../../reduction/balanced-truncation";
 import { splitLarge } from "../../reduction/stable-part";
+import { partitioned } from "../../systems/connect";
 import { performanceChannel } from "../../systems/state-space";
 import type { DescriptorPlant, DescriptorSystem, Plant, StateSpace } from "../../systems/types";
-import { splitChannels } from "../descriptor";
+
 import { ACCURATE } from "../gramian";
 import { type ImplicitSystem, implicitSystem } from "../implicit-system";
 import { logarithmicGrid } from "../interpolation";
@@ -80,10 +81,10 @@ export class ReducedPlant {
       { A, B: B.scaleColumns(inputs), C: C.scaleRows(outputs), D: D.scaleColumns(inputs).scaleRows(outputs), Ts },
       this.unstable,
     );
-    const plant = splitChannels(
+    const plant = partitioned(
       { ...whole, A: whole.A.shift(-this.decay) },
-      this.channels[0].B.cols,
       this.channels[0].C.rows,
+      this.channels[0].B.cols,
     );
     let [w, z] = [0, 0];
     return this.channels.map(({ B1, C1, names }) => {

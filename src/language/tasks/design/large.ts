@@ -1,4 +1,5 @@
 /** What a design block reads and says differently when its plant is large, and the key `levels`. */
+import { withInputDisturbance } from "../../../control/large/connect";
 import { stateIndices, toDescriptor } from "../../../control/large/descriptor";
 import { criterionLoop } from "../../../control/large/design/certificate";
 import { withoutChannel } from "../../../control/large/design/channels";
@@ -89,9 +90,8 @@ function weightRoot(args: Arguments, name: string, n: number): SparseMatrix {
 
 /** The fields `plant` and `closed_loop` of a design, which stay sparse. The loop's channel is chosen as for a small plant. */
 export function largeFields({ large: [plant], objective }: LargeProblem, controller: Controller): [string, Value][] {
-  const { B, C, D } = plant;
   const own = hasPerformanceChannel(plant);
-  const observed = own || objective?.large ? plant : { ...plant, B1: B, C1: C, D11: D, D12: D, D21: D };
+  const observed = own || objective?.large ? plant : withInputDisturbance(plant);
   const loop = criterionLoop(
     observed,
     !own && objective?.large ? objective : { goal: { kind: "hinf" }, label: "hinf" },

@@ -1,3 +1,4 @@
+import { LARGE_STATES } from "../../../control/large/descriptor";
 import { largeRefusal } from "../../../control/large/design/on-reduced-models";
 import { isLargeProblem } from "../../../control/large/design/reduced-problem";
 import { methodFor } from "../../../control/synthesis/design";
@@ -63,8 +64,9 @@ export function readDesign(
     return plants;
   };
 
-  // A singular E leaves fewer states than variables.
-  const states = affordable === false && !large ? undefined : (plants?.[0].A.rows ?? sizes?.states);
+  // A singular E leaves fewer states than variables, and a plant that is still unknown may turn out to be large.
+  const states =
+    plants?.[0].A.rows ?? (affordable === false || (sizes?.states ?? 0) > LARGE_STATES ? undefined : sizes?.states);
   const criteria = readCriteria(block, scope, { sizes: { ...sizes, states }, plants: knownPlants, large });
   const levels =
     plants && args.has("levels") ? args.guard(() => readLevels(args, (large ?? plants)[0]), "levels") : undefined;
