@@ -17,6 +17,8 @@ interface State extends Iterate {
   readonly step?: number;
 }
 
+type Accuracy = "rough" | "refined";
+
 /** A Newton step of the embedding. The change of τ is `growth` · τ; that of the residuals is −`reduction` times them. */
 interface Direction extends NewtonStep {
   readonly dS: readonly Matrix[];
@@ -94,8 +96,12 @@ function predictAndCorrect(
     1,
     scalings.map((scaling) => scaling.centring(0)),
     -tau * kappa,
+    "rough",
   );
-  const reach = Math.min(1, stepToBoundary(state, predictor));
+  const reach = scalings.reduce(
+    (alpha, scaling, b) => Math.min(alpha, scaling.predictorStep(predictor.dZ[b])),
+    Math.min(1, scalarStep(state, predictor)),
+  );
   const sigma = (1 - reach) ** 2;
   const corrector = direction(
     1 - sigma,
@@ -103,6 +109,7 @@ function predictAndCorrect(
       accumulate(scaling.centring(sigma * mu), scaling.secondOrder(predictor.dS[b], predictor.dZ[b]), -1),
     ),
     sigma * mu - tau * kappa - tau * predictor.growth * predictor.dKappa,
+    "refined",
   );
   const alpha = Math.min(1, (0.95 + 0.04 * reach) * stepToBoundary(state, corrector));
   // Rounding may put the full step outside the cone.
@@ -121,26 +128,29 @@ function embeddedSolver(
   progress: Progress,
   solve: NewtonSolver,
   tolerance: number,
-): (reduction: number, centring: Matrix[], tauCentring: number) => Direction {
+): (reduction: number, centring: Matrix[], tauCentring: number, accuracy: Accuracy) => Direction {
   const { x, y, scalings, tau, kappa } = state;
   const slack = progress.slack.map((block, b) => scalings[b].scale(block));
   const allowed = 1e-2 * Math.max(progress.stationarity, 1e-2 * tolerance);
   const { dual, equality } = progress;
-  const rest = (share: number, centring: Matrix[]): NewtonStep =>
-    solve({ share, dual, equality, slack, centring }, (error) => progress.dualError(error) <= allowed);
+  const rest = (share: number, centring: Matrix[], accuracy: Accuracy): NewtonStep =>
+    solve(
+      { share, dual, equality, slack, centring, rough: accuracy === "rough" },
+      (error) => progress.dualError(error) <= allowed,
+    );
 
   // The change that doubling τ asks for. The gap's equation is stated in products with it, so that its slope is a sum
   // of squares.
   const diagonals = scalings.map(({ lambda }) => Matrix.diagonal(lambda.map((value) => -2 * value)));
-  const v = rest(1, diagonals);
+  const v = rest(1, diagonals, "refined");
   const [dx, dy, dZ] = [v.dx.add(x), v.dy.add(y), v.dZ.map((block, b) => accumulate(block, diagonals[b], -0.5))];
   const Hv = problem.H?.mul(v.dx) ?? x.scale(0);
   const slope = blockDot(dZ, dZ) + v.dx.dot(Hv) + tau * kappa;
   const residual =
     tau * (progress.difference + kappa) - dx.dot(progress.dual) - dy.dot(progress.equality) - blockDot(dZ, slack);
 
-  return (reduction, centring, tauCentring) => {
-    const u = rest(reduction, centring);
+  return (reduction, centring, tauCentring, accuracy) => {
+    const u = rest(reduction, centring, accuracy);
     const growth =
       (reduction * residual + tauCentring + blockDot(dZ, centring) - 2 * blockDot(dZ, u.dZ) - 2 * u.dx.dot(Hv)) / slope;
     return {
@@ -155,11 +165,16 @@ function embeddedSolver(
   };
 }
 
-function stepToBoundary({ scalings, kappa }: State, { dS, dZ, growth, dKappa }: Direction): number {
-  return scalings.reduce(
-    (alpha, scaling, b) => Math.min(alpha, scaling.stepToBoundary(dS[b]), scaling.stepToBoundary(dZ[b])),
-    1 / Math.max(0, -growth, -dKappa / kappa),
+function stepToBoundary(state: State, d: Direction): number {
+  return state.scalings.reduce(
+    (alpha, scaling, b) => Math.min(alpha, scaling.stepToBoundary(d.dS[b]), scaling.stepToBoundary(d.dZ[b])),
+    scalarStep(state, d),
   );
+}
+
+/** The longest step that keeps τ and κ positive. */
+function scalarStep({ kappa }: State, { growth, dKappa }: Direction): number {
+  return 1 / Math.max(0, -growth, -dKappa / kappa);
 }
 
 function advance(problem: SdpProblem, state: State, progress: Progress, d: Direction, alpha: number): State {

@@ -19,6 +19,8 @@ import type { NtScaling } from "./scaling";
  */
 export interface NewtonTarget {
   readonly share: number;
+  /** The step need not be tested while the equations are well conditioned. dy is then left zero. */
+  readonly rough?: boolean;
   readonly dual: Matrix;
   readonly equality: Matrix;
   readonly slack: readonly Matrix[];
@@ -32,7 +34,9 @@ export interface NewtonStep {
   readonly dZ: readonly Matrix[];
 }
 
-/** Solves for one target. Refinement goes on until the error in the first equation is `accurate`, or stops falling. */
+/**
+ * Solves for one target. Refinement goes on until the error in the first equation is `accurate`, or stops falling.
+ */
 export type NewtonSolver = (target: NewtonTarget, accurate: (error: Matrix) => boolean) => NewtonStep;
 
 type Preconditioner = (g: Matrix) => Matrix;
@@ -153,6 +157,10 @@ export class NewtonSystem {
       let p = precondition(g);
       if (previous) p = p.add(previous.p, -p.dot(previous.image) / previous.curvature);
       const change = forward(p);
+      if (target.rough && !this.orthogonal) {
+        change.forEach((block, b) => accumulate(dZ[b], block, -1));
+        return { dx: dx.add(p), dy: equality.scale(0), dZ, accurate: true };
+      }
       const Hp = H?.mul(p);
       const image = Hp ? backward(change).add(Hp) : backward(change);
       const curvature = change.reduce((sum, block) => sum + block.dot(block), Hp?.dot(p) ?? 0);

@@ -69,21 +69,29 @@ export class NtScaling {
 
   /** The largest α with Λ + α step ⪰ 0, which may be Infinity. */
   stepToBoundary(step: Matrix): number {
+    return 1 / Math.max(0, -smallestEigenvalue(this.relative(step)));
+  }
+
+  /** The same for dZ and dS = −Λ − dZ together, which need one eigenproblem between them. */
+  predictorStep(dZ: Matrix): number {
+    const relative = this.relative(dZ);
+    const values = dZ.rows === 1 ? relative.data : symmetricEigenvalues(relative);
+    return 1 / Math.max(0, -values[0], 1 + values[dZ.rows - 1]);
+  }
+
+  /** Λ^(−1/2) X Λ^(−1/2). */
+  private relative({ rows: n, data }: Matrix): Matrix {
     const factors = this.lambda.map((value) => 1 / Math.sqrt(value));
-    const least = smallestEigenvalue(scaledOnBothSides(step, factors));
-    return least < 0 ? -1 / least : Infinity;
+    const M = new Matrix(n, n);
+    for (let j = 0; j < n; j++)
+      for (let i = 0; i < n; i++) M.data[i + j * n] = factors[i] * data[i + j * n] * factors[j];
+    return M;
   }
 }
 
 /** Of a symmetric matrix. */
 export function smallestEigenvalue(X: Matrix): number {
   return X.rows === 1 ? X.data[0] : (symmetricEigenvalues(X)[0] ?? Infinity);
-}
-
-function scaledOnBothSides({ rows: n, data }: Matrix, factors: Float64Array): Matrix {
-  const M = new Matrix(n, n);
-  for (let j = 0; j < n; j++) for (let i = 0; i < n; i++) M.data[i + j * n] = factors[i] * data[i + j * n] * factors[j];
-  return M;
 }
 
 function leftTheCone(): NumericalError {

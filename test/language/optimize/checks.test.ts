@@ -12,6 +12,8 @@ describe("checking an optimize block", () => {
     ["require I <= P <= 2 * eye(size(P, 1))"],
     ["Q = [P, B; *, 1]; require Q >= 0"],
     ["require [P 0; 0 1] >= [A' * A, 0; 0, 0]"],
+    ["require [P, []; [], zeros(0, 2)] >= 0"],
+    ["minimize max(P([]))", "invalid-value"],
     ["require P * A <= 0", "not-symmetric"],
     ["require P >= A", "not-symmetric"],
     ["minimize lambda_max(A * P)", "not-symmetric"],

@@ -84,6 +84,14 @@ describe("inexact-kyp", () => {
     assertClose(counts[1], 5, 0, 2);
   });
 
+  it("gets past the near breakdown of SQMR that a single constraint brings", () => {
+    const constraints = kypFamily(60, 0).constraints.slice(1);
+    const { P: C, x: c } = backward(constraints, [Matrix.identity(61)]);
+    const { directSteps, innerIterations } = solveKyp({ C, c, constraints }, {}, silentMonitor);
+    assert.equal(directSteps, 0);
+    assertAtMost(innerIterations, 100);
+  }).timeout(30_000);
+
   it("finishes a hard gain bound with direct steps, and says so", () => {
     const problem = gainBound(
       kypFamily(5, 0.01).constraints.map(({ AB }) => AB),

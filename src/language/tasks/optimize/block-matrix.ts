@@ -28,7 +28,10 @@ export function cellsOf(rows: readonly (readonly Expression[])[], compile: (entr
 }
 
 /** Joins the blocks. Each `0` and `I` takes its size from the blocks in its row and its column. */
-export function blockMatrix(grid: readonly (readonly Cell[])[]): { node: Node; layout: Layout } {
+export function blockMatrix(cells: readonly (readonly Cell[])[]): { node: Node; layout: Layout } {
+  const grid = cells
+    .map((row) => row.filter(({ term }) => term.kind === "identity" || term.rows * term.cols > 0))
+    .filter((row) => row.length > 0);
   const heights = grid.map(rowHeight);
   const widths = columnWidths(grid);
   if (widths) inferSizes(grid, heights, widths);
@@ -68,7 +71,7 @@ function rowHeight(row: readonly Cell[]): number | undefined {
 
 /** Undefined unless the blocks line up in columns. */
 function columnWidths(grid: readonly (readonly Cell[])[]): (number | undefined)[] | undefined {
-  if (grid.some((row) => row.length !== grid[0].length)) return undefined;
+  if (grid.length === 0 || grid.some((row) => row.length !== grid[0].length)) return undefined;
   const columns = grid[0].map((_, j) => new Set(grid.flatMap((row) => fixed(row[j])?.cols ?? [])));
   return columns.every((widths) => widths.size <= 1) ? columns.map((widths) => [...widths][0]) : undefined;
 }

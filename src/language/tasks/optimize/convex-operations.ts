@@ -1,4 +1,5 @@
 /** Convex functions with kinks. The solvers never see them: each is replaced by the inequalities of its epigraph. */
+import { InputError } from "../../../linalg/errors";
 import { Matrix } from "../../../linalg/matrix";
 import { norm2 } from "../../../linalg/svd";
 import { symmetricEigenvalues } from "../../../linalg/symmetric-eigen";
@@ -62,6 +63,8 @@ export function vectorUnderNorm(node: Node): Node | undefined {
 }
 
 export function maximum(node: Node): Node {
+  if (node.rows * node.cols === 0)
+    throw new InputError("invalid-value", "An empty matrix has no largest or smallest entry.");
   return apply(largestEntry, 1, 1, [node]);
 }
 

@@ -46,7 +46,7 @@ export function solveAndVerify(job: Job, monitor: Monitor, checkpoint: (verdict:
           method: method.name,
           iterations: row.iteration,
         });
-      due = performance.now() + Math.max(CHECKPOINT_INTERVAL_MS, 10 * (performance.now() - now));
+      due = performance.now() + Math.max(CHECKPOINT_INTERVAL_MS, 50 * (performance.now() - now));
     },
   });
 

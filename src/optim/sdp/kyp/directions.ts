@@ -9,8 +9,6 @@ import type { Preconditioner } from "./preconditioner";
 import { asSdp, backward, forward, type KypProblem, pack, type Primal, primalNorm, unpack } from "./problem";
 import { type Parts, sqmr } from "./sqmr";
 
-const MAX_INNER_ITERATIONS = 100;
-
 /** Equations (23)-(25) at one iterate. */
 export interface Linearization {
   readonly S: readonly Matrix[];
@@ -55,6 +53,7 @@ export function iterativeDirection(
   problem: KypProblem,
   preconditioner: Preconditioner,
   at: Linearization,
+  limit: number,
   stopped: () => boolean,
 ): { direction?: Direction; iterations: number } {
   const { operator, rightSide, weights } = augmentedSystem(problem, at);
@@ -70,14 +69,7 @@ export function iterativeDirection(
     );
   };
   const precondition = (r: Parts): Parts => preconditioner.solve(r, weights);
-  const { solution, iterations, converged } = sqmr(
-    operator,
-    precondition,
-    rightSide,
-    accepts,
-    MAX_INNER_ITERATIONS,
-    stopped,
-  );
+  const { solution, iterations, converged } = sqmr(operator, precondition, rightSide, accepts, limit, stopped);
   const [P, x] = solution.slice(-2);
   return { direction: converged ? { P, x, Z: solution.slice(0, -2) } : undefined, iterations };
 }

@@ -14,6 +14,8 @@ const SIGMA = 0.3;
 const ETA = 1e-2;
 const CHI = 0.9;
 const KAPPA = 1e-7;
+/** SQMR iterations for one direction; ten times as many where no direct step could take over. */
+const INNER_LIMIT = 100;
 /** Up to this many states a direct step is so cheap that the default tolerance relies on it. */
 const CHEAP_DIRECT_STEP = 30;
 
@@ -44,6 +46,11 @@ export function solveKyp(problem: KypProblem, options: SdpOptions, monitor: Moni
   const { rows: n, cols: size } = constraints[0].AB;
   let preconditioner =
     size ** 3 * (size - n) <= MAX_DENSE_ENTRIES ? attempt(() => new Preconditioner(constraints)) : undefined;
+  const fits = directStepFits(
+    trianglePlace(0, n) + c.rows,
+    constraints.map(() => size),
+  );
+  const limit = fits ? INNER_LIMIT : 10 * INNER_LIMIT;
   let direct: ReturnType<typeof directSolver> | undefined;
   const counts = { innerIterations: 0, directSteps: 0 };
   const notes = preconditioner
@@ -74,17 +81,11 @@ export function solveKyp(problem: KypProblem, options: SdpOptions, monitor: Moni
     const allowed = 0.1 * Math.max(primalNorm(z.dual), (primalNorm(first.dual) * z.nu) / first.nu);
     const at = { ...z, target: SIGMA * z.nu, allowed };
     const iterative =
-      preconditioner && attempt(() => preconditioner && iterativeDirection(problem, preconditioner, at, stopped));
+      preconditioner &&
+      attempt(() => preconditioner && iterativeDirection(problem, preconditioner, at, limit, stopped));
     counts.innerIterations += inner = iterative?.iterations ?? 0;
     let direction = iterative?.direction;
-    if (
-      !direction &&
-      !stopped() &&
-      directStepFits(
-        trianglePlace(0, n) + c.rows,
-        constraints.map(() => size),
-      )
-    ) {
+    if (!direction && !stopped() && fits) {
       if (preconditioner)
         notes.push(
           `SQMR reached its limit at a relative gap of ${gap.toPrecision(2)}, so the steps from there on were direct.`,
@@ -94,6 +95,10 @@ export function solveKyp(problem: KypProblem, options: SdpOptions, monitor: Moni
       counts.directSteps++;
     }
     if (stopped()) return end(interrupted(iteration));
+    if (!direction && !fits) {
+      const message = `SQMR gave no step at a relative gap of ${gap.toPrecision(2)}, and the problem is too large for direct steps.`;
+      return end({ status: "stopped", message, iterations: iteration });
+    }
     const next = direction && stepAlong(problem, z, direction, first);
     if (!next) return end(stalled(error, iteration));
     [z, alpha] = [next.value, next.step];

@@ -1,6 +1,8 @@
 import type { Matrix } from "../../../linalg/matrix";
 import { blockDot } from "../lmi";
 
+const REPAIR_INTERVAL = 4;
+
 /** A vector in pieces. */
 export type Parts = readonly Matrix[];
 
@@ -42,7 +44,13 @@ export function sqmr(
     d = mix(cosineSquared * theta ** 2, d, cosineSquared * alpha, q);
     z = mix(1, z, 1, d);
     [tau, theta] = [tau * nextTheta * Math.sqrt(cosineSquared), nextTheta];
-    if (accepts(mix(1, b, -1, operator(z)))) return { solution: z, iterations, converged: true };
+    const residual = mix(1, b, -1, operator(z));
+    if (accepts(residual)) return { solution: z, iterations, converged: true };
+    if (iterations % REPAIR_INTERVAL === 0) {
+      // In a saddle-point system the recurrence all but breaks down once only the last two parts are still wrong.
+      const repaired = precondition(residual).map((part, k) => (k < z.length - 2 ? z[k] : z[k].add(part)));
+      if (accepts(mix(1, b, -1, operator(repaired)))) return { solution: repaired, iterations, converged: true };
+    }
 
     const u = precondition(r);
     const nextRho = blockDot(r, u);
