@@ -17,6 +17,8 @@ import type { SingularTriplet } from "./pseudospectrum";
 export interface Factored {
   solve(B: ComplexMatrix): ComplexMatrix;
   solveAdjoint(B: ComplexMatrix): ComplexMatrix;
+  /** Of a real sparse matrix. */
+  readonly determinantSign?: () => number;
 }
 
 export function times(M: Matrix | SparseMatrix, X: ComplexMatrix): ComplexMatrix {
@@ -44,6 +46,7 @@ export class SparseFactorizer {
       return {
         solve: complexified((X) => factors.solve(X)),
         solveAdjoint: complexified((X) => factors.solveTransposed(X)),
+        determinantSign: () => factors.determinantSign(),
       };
     };
     return (
@@ -72,7 +75,7 @@ export function leadingEigenvalues(A: SparseMatrix, frame: Frame, count: number,
   const values = irreducibleBlocks(A).flatMap((indices) => {
     if (indices.length === 1) return [{ re: A.get(indices[0], indices[0]), im: 0 }];
     const block = A.select(indices, indices);
-    return indices.length <= LARGE_STATES ? eigenvalues(block.toDense()) : searchBlock(block, frame, count, monitor);
+    return indices.length <= LARGE_STATES ? eigenvalues(block.toDense()) : searchBlock(block, frame, monitor);
   });
   return outermostFirst(
     values.filter(({ im }) => im >= 0),
@@ -80,17 +83,19 @@ export function leadingEigenvalues(A: SparseMatrix, frame: Frame, count: number,
   ).slice(0, count);
 }
 
-function searchBlock(A: SparseMatrix, frame: Frame, count: number, monitor: Monitor): Complex[] {
+function searchBlock(A: SparseMatrix, frame: Frame, monitor: Monitor): Complex[] {
   const options = {
-    count: count + 1,
+    count: 2,
     score: frame.level,
     basisSize: 40,
-    maxRestarts: 15,
+    maxRestarts: 60,
     tolerance: 1e-10,
     stopped: () => monitor.stopped(),
   };
-  const pairs = arnoldi((x) => times(A, x), A.rows, options).slice(0, options.count);
-  if (pairs.every(({ converged }) => converged)) return pairs.map(({ value }) => value);
+  const pairs = arnoldi((x) => times(A, x), A.rows, options);
+  // Those after the first only serve as starts, so a rough value will do.
+  if (pairs[0].converged)
+    return pairs.filter(({ value, residual }) => residual < 1e-4 * cabs(value)).map(({ value }) => value);
   const O = SparseMatrix.zeros;
   const system = {
     E: SparseMatrix.identity(A.rows),

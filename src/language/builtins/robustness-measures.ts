@@ -17,7 +17,7 @@ import { checkLowRankWitness, checkWitness, rankOneWitness } from "../../control
 import { ComplexMatrix } from "../../linalg/complex";
 import type { Matrix } from "../../linalg/matrix";
 import type { SparseMatrix } from "../../linalg/sparse/matrix";
-import { interrupted, type Monitor } from "../../optim/monitor";
+import { interrupted, type Monitor, muted } from "../../optim/monitor";
 import { complexValue, matrixValue, numberValue, textValue } from "../values";
 import { fieldOfValuesPlot, growthPlot, pseudospectraPlot } from "../views/robustness";
 import {
@@ -59,10 +59,16 @@ export function realMeasure(A: Matrix, Ts: number, epsilon: number | undefined, 
     epsilon === undefined
       ? realStabilityRadius(A, frame, monitor)
       : realPseudospectralExtent(A, epsilon, frame, monitor);
-  const { value, point, outcome, bound, gamma } = found;
+  const { value, point, outcome, gamma } = found;
   if (epsilon === undefined && value === 0) return notStable(point, Ts, REAL_SPECTRAL);
   const { left, right } = realWitness(new Supersets(A, frame), point, gamma);
   const M = new ComplexMatrix(A);
+  // Where the global test has proved nothing, the complex measure still bounds the real one.
+  const bound =
+    found.bound ??
+    (monitor.stopped()
+      ? undefined
+      : complexMeasure(M, Ts, epsilon, muted(monitor))[epsilon === undefined ? "lower" : "upper"]);
   return {
     value,
     ...(epsilon === undefined ? { lower: bound, upper: value } : { lower: value, upper: bound }),

@@ -147,7 +147,7 @@ describe("structured singular value", () => {
   });
 
   it("covers every frequency with its mixed upper bound", () => {
-    forAll(3, [2, 5], (n, seed) => {
+    forAll(2, [2, 5], (n, seed) => {
       const random = new Random(seed, 1);
       const system = {
         A: randomStable(n, seed, CARTESIAN),

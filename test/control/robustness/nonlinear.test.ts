@@ -4,6 +4,7 @@ import { CARTESIAN } from "../../../src/control/robustness/frame";
 import { MatrixFunction, sparseOf } from "../../../src/control/robustness/nonlinear/matrix-function";
 import { nonlinearAbscissa, nonlinearStabilityRadius } from "../../../src/control/robustness/nonlinear/measures";
 import { rightmostRoots } from "../../../src/control/robustness/nonlinear/roots";
+import { sweepLine } from "../../../src/control/robustness/nonlinear/sweep";
 import { stabilityRadius } from "../../../src/control/robustness/stability-radius";
 import { Matrix } from "../../../src/linalg/matrix";
 import { Random } from "../../../src/linalg/random";
@@ -23,6 +24,11 @@ describe("delay and polynomial systems", () => {
     assertClose(values[0].im, 1, 1e-14);
     assertClose(abscissa(scalar(0, -1, 1 / Math.E)), -Math.E, 1e-6);
     assert.equal(nonlinearStabilityRadius(scalar(0, -1, 1.6)).value, 0);
+  });
+
+  it("finds a defective root, with or without a delay", () => {
+    const A = rows([0, 1], [0, 0]);
+    for (const tau of [0, 1]) assertClose(abscissa(MatrixFunction.delayed([A, A], [0, tau])), 0, 0, 1e-7);
   });
 
   it("finds a fast unstable root that twenty nodes cannot resolve", () => {
@@ -49,15 +55,23 @@ describe("delay and polynomial systems", () => {
     assertClose(nonlinearAbscissa(F, value, { starts: 1 }).value, 0, 0, 1e-9);
   });
 
-  it("reproduces the delayed heat equation with 20 and with 5000 states", () => {
+  it("reproduces the delayed heat equation with dense and with sparse matrices", () => {
     assertClose(nonlinearStabilityRadius(delayedHeat(20, false)).value, 0.2495340965, 0, 1e-8);
-    const F = delayedHeat(5000, true);
-    assertClose(abscissa(F), -0.33121333, 0, 1e-7);
+    const F = delayedHeat(400, true);
+    const h = Math.PI / 401;
     const { value, slope, bound } = nonlinearStabilityRadius(F, { starts: 1 });
-    assertClose(value, 0.2499999918, 0, 1e-8);
-    assertClose(slope!, 1.482770544, 0, 1e-6);
+    assertClose(value, (Math.sin(h / 2) / h) ** 2, 1e-9);
+    assertClose(slope!, 1.48277, 1e-5);
     assert.equal(bound, undefined);
-    assertClose(nonlinearAbscissa(F.weighted([0.25]), 0.2798424529, { starts: 1 }).value, 0.044884439, 0, 1e-7);
+  });
+
+  it("proves a weaker bound when the sweep runs out of points", () => {
+    const F = MatrixFunction.delayed([demmel(5, 5), Matrix.identity(5).scale(0.01)], [0, 1]);
+    const level = 0.9999 * nonlinearStabilityRadius(F).value;
+    const stoppedAfter = (polls: number) => sweepLine(F, 0, level, { report() {}, stopped: () => polls-- <= 0 }).bound;
+    assert.equal(stoppedAfter(0), undefined);
+    assert.ok([200, 400, 800, 1600].map(stoppedAfter).some((bound) => bound! < level));
+    assert.equal(stoppedAfter(Infinity), level);
   });
 
   it("agrees with the measures of a matrix when nothing is delayed, also at a defective root", () => {

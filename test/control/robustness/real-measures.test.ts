@@ -73,6 +73,15 @@ describe("real robustness measures", () => {
     }
   });
 
+  it("climbs to the top where real errors couple lightly damped modes, and g peaks in a kink", () => {
+    const A = Matrix.blockDiagonal(...[10, 10.5, 11, 11.5].map((w) => rows([0, 1], [-w * w, -0.1 * w])));
+    const extent = realPseudospectralExtent(A, 0.2, CARTESIAN);
+    const sets = new Supersets(A, CARTESIAN);
+    assertWitness(A, CARTESIAN, extent, 0.2);
+    for (const offset of range(-0.5, 0.5, 201))
+      assertAtMost(0.2, sets.touching({ re: extent.value + 1e-6, im: extent.point.im + offset }).mu);
+  });
+
   for (const frame of [CARTESIAN, POLAR]) {
     it(`is global against brute force, and within the complex measures (${frame.discrete ? "discrete" : "continuous"})`, () => {
       forAll(20, [2, 5], (n, seed) => {

@@ -65,6 +65,18 @@ describe("structured eigenvalue optimisation", () => {
     }
   });
 
+  it("keeps the sign of σ_min through long steps", () => {
+    forAll(8, [3, 6], (n, seed) => {
+      const random = new Random(seed);
+      const A = random.normalMatrix(n, n).map((entry, i, j) => (i === j || random.uniform() < 0.6 ? entry : 0));
+      const pattern = SparseMatrix.fromDense(A.map((entry, i) => entry * (i % 2)));
+      for (const stored of [A, SparseMatrix.fromDense(A)]) {
+        const found = structuredDistanceToSingularity(stored, { pattern, complex: false });
+        assertWitness(A, found, found.value);
+      }
+    });
+  });
+
   it("measures B Δ C in either norm, dense and sparse", () => {
     const A = rows([0, 1, 0, 0], [-2, -0.4, 1, 0.1], [0, 0, 0, 1], [1, 0.1, -3, -0.5]);
     const [B, C] = [rows([0, 0], [1, 0], [0, 0], [0.5, 2]), rows([1, 0, 0, 0], [0, 1, 2, 0])];

@@ -78,7 +78,7 @@ describe("robustness functions", () => {
 
   it("label the results for a large sparse matrix as bounds", () => {
     const { values } = analyze(
-      "n = 500; A = spdiags([0.2 * ones(n, 1), -(1:n)', ones(n, 1)], -1:1, n, n)",
+      "n = 401; A = spdiags([0.2 * ones(n, 1), -(1:n)', ones(n, 1)], -1:1, n, n)",
       "r = real_pseudospectral_abscissa(A, 0.1); c = pseudospectral_abscissa(A, 0.1); rr = real_stability_radius(A); cr = stability_radius(A); s = structured_abscissa(A, 0.1)",
     );
     assert.deepEqual(

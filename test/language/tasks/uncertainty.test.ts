@@ -61,6 +61,19 @@ describe("uncertain parameters", () => {
     );
   });
 
+  it("name a method that cannot take the added models", () => {
+    const { diagnostics } = runSof(
+      unstable("p = uncertain(2, 0.5)", 'minimize lq\n method = "sqp-augmented-lagrangian"').replace(
+        "plant = P",
+        "plant = c2d(P, 0.1)",
+      ),
+    );
+    assert.deepEqual(
+      diagnostics.map(({ code }) => code),
+      ["method-not-applicable"],
+    );
+  });
+
   it("leave a swept parameter at the sweep's values", () => {
     const { d } = run(unstable("p = uncertain(2, 0.5)", "minimize lq\n sweep p = [0 2]"));
     assertClose(d.sweep.points[0].result.objective, 1, 1e-8);

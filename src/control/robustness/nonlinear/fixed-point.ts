@@ -17,7 +17,8 @@ export interface PerturbedRoot {
 }
 
 const MAX_STEPS = 300;
-const MAX_NEWTON_STEPS = 40;
+/** Of F, in following one root. Two real roots that have merged leave nothing to follow along the real axis. */
+const MAX_FACTORIZATIONS = 60;
 const TOLERANCE = 1e-11;
 const ONE: Complex = { re: 1, im: 0 };
 
@@ -39,12 +40,15 @@ export function phases(F: MatrixFunction, lambda: Complex): Complex[] {
  *
  * The perturbation has rank 1, so the root solves a scalar equation and is followed by Newton's method, where the
  * paper computes the rightmost root afresh. A step then costs a few factorizations of F.
+ *
+ * @param share The iteration also ends once a step gains less than this share of the distance from the imaginary axis.
  */
 export function rightmostPoint(
   F: MatrixFunction,
   epsilon: number,
   start: PerturbedRoot,
   monitor: Monitor,
+  share: number = 0,
 ): PerturbedRoot | undefined {
   let used = { u: start.u, v: start.v };
   let root = attempt(() => follow(F, epsilon, start.lambda, used.u, used.v));
@@ -55,8 +59,8 @@ export function rightmostPoint(
     const [du, dv] = [from.u.scale(common).sub(used.u), from.v.scale(common).sub(used.v)];
     const negligible = TOLERANCE * (cabs(from.lambda) + epsilon * from.slope);
     const accepted = backtrack(
-      (share) => {
-        const [u, v] = [unit(used.u.add(du, share)), unit(used.v.add(dv, share))];
+      (step) => {
+        const [u, v] = [unit(used.u.add(du, step)), unit(used.v.add(dv, step))];
         const next = attempt(() => follow(F, epsilon, from.lambda, u, v));
         return next && next.lambda.re >= from.lambda.re - negligible / 100 ? { next, u, v } : undefined;
       },
@@ -65,7 +69,7 @@ export function rightmostPoint(
     if (!accepted) break;
     [root, used] = [accepted.value.next, accepted.value];
     if (
-      Math.abs(root.lambda.re - from.lambda.re) <= negligible / 100 ||
+      Math.abs(root.lambda.re - from.lambda.re) <= negligible / 100 + share * Math.abs(root.lambda.re) ||
       cabs(csub(root.lambda, from.lambda)) <= negligible
     )
       break;
@@ -99,10 +103,11 @@ function follow(
 
   const size = epsilon * F.reach(from);
   let point = at({ re: from.re + 1e-7 * Math.min(cabs(from), size), im: from.im });
-  for (let k = 0; k < MAX_NEWTON_STEPS && cabs(point.h) > 1e-13 * size; k++) {
+  for (let trials = 0; trials < MAX_FACTORIZATIONS && cabs(point.h) > 1e-13 * size;) {
     const { lambda, step, h } = point;
     const accepted = backtrack(
       (share) => {
+        trials++;
         const trial = attempt(() => at(cadd(lambda, cscale(step, share))));
         return trial && cabs(trial.h) < (1 - share / 4) * cabs(h) ? trial : undefined;
       },

@@ -71,7 +71,7 @@ export function nonlinearAbscissa(
   for (let round = 0; global && round < MAX_ROUNDS; round++) {
     const beyond = best.lambda.re + SWEEP_TOLERANCE * (Math.abs(best.lambda.re) + epsilon * F.reach(best.lambda));
     const { dip, bound } = sweepLine(F, beyond, epsilon, monitor);
-    if (!dip) return finish(bound !== undefined && complete ? beyond : undefined);
+    if (!dip) return finish(bound === epsilon && complete ? beyond : undefined);
     best = rootAt(F, boundaryRightOf(F, epsilon, { re: beyond, im: dip.x }));
     climb(best);
   }
@@ -134,7 +134,7 @@ function newtonOnEpsilon(
       newton > lower && newton < upper ? newton : upper < Infinity ? (lower + upper) / 2 : 2 * lower || ceiling,
       1.01 * ceiling,
     );
-    const next = rightmostPoint(F, epsilon, root, monitor);
+    const next = rightmostPoint(F, epsilon, root, monitor, 1e-3);
     if (!next) return undefined;
     root = next;
     if (Math.abs(root.lambda.re) <= 1e-9 * epsilon * root.slope) break;
@@ -190,7 +190,7 @@ function atInfinity(F: MatrixFunction): Found | undefined {
     residual: times(matrix, v).add(u, -sigma).norm() / (matrix.norm() || 1),
   };
   return {
-    value: sigma > 1e-15 * matrix.norm() ? weight * sigma : 0,
+    value: weight * sigma,
     point: { re: 0, im: Infinity },
     witness: { factors, u, v },
     check,

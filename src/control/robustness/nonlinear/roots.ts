@@ -39,18 +39,18 @@ export function rightmostRoots(F: MatrixFunction, count: number, monitor: Monito
   if (F.kind === "polynomial" && !F.sparse)
     return { values: upperHalf(companionRoots(F)).slice(0, count), complete: true };
   const history = F.sparse ? undefined : delayedRange(F);
+  if (history?.cols === 0) {
+    const A = F.coefficients.reduce((sum, { matrix }) => sum.add(denseOf(matrix)), Matrix.zeros(F.n));
+    return { values: upperHalf(eigenvalues(A)).slice(0, count), complete: true };
+  }
   let roots: Roots;
   if (history && F.n + history.cols * FIRST_DEGREE <= MAX_ORDER) {
-    const most = Math.floor((MAX_ORDER - F.n) / (history.cols || 1));
+    const most = Math.floor((MAX_ORDER - F.n) / history.cols);
     for (let N = FIRST_DEGREE; ; N = Math.min(2 * N, most)) {
       const values = corrected(F, eigenvalues(collocation(F, history, N)), count, monitor);
-      const resolved = (root: Complex | undefined): boolean =>
-        history.cols === 0 || (root !== undefined && rootRadius(F, root.re) * F.longestDelay < N);
-      roots = { values, complete: resolved(values[0]) };
+      roots = { values, complete: values.length > 0 && rootRadius(F, values[0].re) * F.longestDelay < N };
       const enough =
-        history.cols === 0 ||
-        (values.length >= count && values.every((root) => cabs(root) * F.longestDelay < N)) ||
-        N >= 4 * count;
+        (values.length >= count && values.every((root) => cabs(root) * F.longestDelay < N)) || N >= 4 * count;
       if ((roots.complete && enough) || N === most || monitor.stopped()) break;
     }
   } else {
@@ -127,7 +127,7 @@ function chebyshev(N: number, tau: number): { D: Matrix; at(t: number): Matrix }
 function collocation(F: MatrixFunction, W: Matrix, N: number): Matrix {
   const { n } = F;
   const r = W.cols;
-  const { D, at } = chebyshev(N, F.longestDelay || 1);
+  const { D, at } = chebyshev(N, F.longestDelay);
   const top = F.coefficients.reduce(
     (sum, { matrix, delay }) => {
       const [A, weights] = [denseOf(matrix), at(-delay).data];
@@ -220,7 +220,7 @@ function newton(F: MatrixFunction, start: Complex): Complex | undefined {
     const x = F.factor(z).solve(F.combine(F.basisDerivative(z), v));
     const step = cdiv({ re: -1, im: 0 }, v.dot(x));
     if (!Number.isFinite(cabs(step))) return undefined;
-    const settled = cabs(step) <= 4 * EPSILON * cabs(z) || cabs(step) >= last;
+    const settled = cabs(step) <= 4 * EPSILON * cabs(z) || cabs(step) >= last || k === MAX_NEWTON_STEPS - 1;
     if (settled && F.combine(F.basis(z), unit(x)).norm() <= 1e-13 * F.size(z)) break;
     if (k === MAX_NEWTON_STEPS - 1) return undefined;
     [z, v, last] = [cadd(z, step), unit(x), cabs(step)];

@@ -7,12 +7,15 @@ import { denseOf, type MatrixFunction } from "./matrix-function";
 export interface LineSweep {
   /** The frequency and the size of the smallest perturbation that was found below the level, if any was. */
   readonly dip?: Sample;
-  /** No perturbation smaller than this puts a root on the line. Absent if the sweep did not end. */
+  /** No perturbation smaller than this puts a root on the line. It is below the level if the sweep did not end. */
   readonly bound?: number;
 }
 
 /** A dip is proved to be the lowest to this relative tolerance. */
 export const SWEEP_TOLERANCE = 1e-7;
+
+/** Of the level, tried in turn when the points have run out. */
+const FALLBACK_SHARES = [0.9999, 0.999, 0.99, 0.9, 0.5];
 
 interface Node {
   readonly omega: number;
@@ -45,7 +48,7 @@ export function sweepLine(F: MatrixFunction, alpha: number, level: number, monit
           : power * (order === 1 ? 1 : power - 1) * Math.hypot(alpha, omega) ** Math.max(0, power - order);
       return sum + norms[i] * factor;
     }, 0);
-  const excluded = (a: Node, b: Node): boolean => {
+  const excluded = (a: Node, b: Node, level: number): boolean => {
     const [width, slope] = [b.omega - a.omega, derivative(1, b.omega)];
     if (a.sigma + b.sigma - slope * width >= 2 * level * b.reach) return true;
     const [qa, qb] = [a, b].map(({ sigma, reach }) => sigma ** 2 - (level * reach) ** 2);
@@ -70,9 +73,13 @@ export function sweepLine(F: MatrixFunction, alpha: number, level: number, monit
   const origin = nodeAt(0);
   examine(origin, 0, top.omega);
   const open = [[origin, nodeAt(top.omega)]];
-  for (const [a, b] of open) {
-    if (excluded(a, b)) continue;
-    if (budget <= 0 || monitor.stopped()) return { dip };
+  for (const [k, [a, b]] of open.entries()) {
+    if (excluded(a, b, level)) continue;
+    if (budget <= 0 || monitor.stopped()) {
+      const rest = open.slice(k);
+      const share = FALLBACK_SHARES.find((each) => rest.every(([from, to]) => excluded(from, to, each * level)));
+      return { dip, bound: top.proved && share ? share * level : undefined };
+    }
     const middle = nodeAt(
       a.omega > 0 && b.omega > 4 * a.omega ? Math.sqrt(a.omega * b.omega) : (a.omega + b.omega) / 2,
     );

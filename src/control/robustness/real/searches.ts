@@ -19,7 +19,8 @@ export interface Spot {
  */
 export const MARGINS = [1e-7, 1e-4, 1e-2];
 const MAX_REDUCTIONS = 30;
-const MAX_LINE_ROUNDS = 24;
+/** The line test gives up after so many rounds that do not bring the number of intervals to a new low. */
+const MAX_IDLE_ROUNDS = 16;
 
 /** The set is symmetric about the real axis, so all positions are those of the upper half plane. */
 export class RealPseudospectrum {
@@ -60,14 +61,15 @@ export class RealPseudospectrum {
     return top === undefined ? undefined : [end(lower, top) ?? top, top];
   }
 
-  /** The intervals on a level where g ≤ ε. They are split at `tangent`, whose crossing rounding may hide. */
-  intervals(level: number, gamma: number, tangent: number = 0): Interval[] {
+  /** The intervals on a level where g ≤ ε. They are split at `tangent`, whose crossing rounding may hide. Only those that meet `within` are examined. */
+  intervals(level: number, gamma: number, tangent: number = 0, within?: readonly Interval[]): Interval[] {
     const { sets, epsilon } = this;
     const crossings = sets.levelCrossings(level, gamma, epsilon).map(Math.abs);
     const breaks = ascendingDistinct([0, tangent, ...crossings, ...(sets.frame.discrete ? [Math.PI] : [])]);
     return breaks
       .slice(1)
       .map((upper, k): Interval => [breaks[k], upper])
+      .filter((interval) => !within || intersect([interval], within).length > 0)
       .filter(
         ([lower, upper]) =>
           upper - lower > 1e-11 * upper && sets.g(sets.frame.point(level, (lower + upper) / 2), gamma) <= epsilon,
@@ -82,21 +84,27 @@ export class RealPseudospectrum {
   /**
    * A point of the set on this level, "free" if there is none, or "unknown" if a limit ended the test. The intervals
    * of one superset are cut by the superset that touches at the middle of the longest, until none is left.
+   *
+   * @param within Intervals that are known to hold all such points.
    */
-  lineTest(level: number, gamma: number): Spot | "free" | "unknown" {
+  lineTest(level: number, gamma: number, within?: readonly Interval[]): Spot | "free" | "unknown" {
     const { sets, epsilon } = this;
     const onAxis = this.axisPositions().find((position) => sets.g(sets.frame.point(level, position), 1) <= epsilon);
     if (onAxis !== undefined) return { level, position: onAxis, gamma };
     if (sets.A.cols === 1) return "free";
 
-    let remaining = this.intervals(level, gamma);
-    const rounds = MAX_LINE_ROUNDS + 2 * remaining.length;
-    for (let round = 0; round < rounds && remaining.length > 0 && !this.monitor.stopped(); round++) {
+    let remaining = within ?? this.intervals(level, gamma);
+    for (
+      let idle = 0, fewest = Infinity;
+      idle < MAX_IDLE_ROUNDS && remaining.length > 0 && !this.monitor.stopped();
+      idle++
+    ) {
+      if (remaining.length < fewest) [idle, fewest] = [0, remaining.length];
       const [lower, upper] = remaining.reduce((a, b) => (b[1] - b[0] > a[1] - a[0] ? b : a));
       const position = (lower + upper) / 2;
-      const touching = sets.touching(sets.frame.point(level, position), gamma);
+      const touching = sets.touching(sets.frame.point(level, position), gamma, epsilon);
       if (touching.mu <= epsilon) return { level, position, gamma: touching.gamma };
-      remaining = intersect(remaining, this.intervals(level, touching.gamma, position)).filter(
+      remaining = intersect(remaining, this.intervals(level, touching.gamma, position, remaining)).filter(
         ([from, to]) => to - from > 1e-9 * to + sets.noise,
       );
     }
@@ -118,7 +126,7 @@ export class RealPseudospectrum {
         .sort((a, b) => sign * (a - b));
       const root = this.firstRoot((at) => this.sets.g(point(at), gamma) - this.epsilon, ahead);
       if (root === undefined) return undefined;
-      const touching = this.sets.touching(point(root), gamma);
+      const touching = this.sets.touching(point(root), gamma, this.epsilon);
       const stalled = sign * (root - x) <= 0;
       if (touching.mu <= this.limit || (stalled && touching.mu <= this.limit * (1 + 1e-8)))
         return { x: root, gamma: touching.gamma };
@@ -130,13 +138,17 @@ export class RealPseudospectrum {
 
   /** The first candidate at which g = ε, refined if it needs to be. Others belong to other singular values of G. */
   private firstRoot(excess: (x: number) => number, candidates: readonly number[]): number | undefined {
-    for (const x of candidates) {
+    const significant = (x: number): number => {
       const error = excess(x);
-      if (Math.abs(error) <= (this.limit - this.epsilon) / 4) return x;
+      return Math.abs(error) <= (this.limit - this.epsilon) / 4 ? 0 : error;
+    };
+    for (const x of candidates) {
+      const error = significant(x);
+      if (error === 0) return x;
       if (Math.abs(error) > 1e-3 * this.epsilon + 1e3 * this.sets.noise) continue;
       for (const reach of [1e-9, 1e-6, 1e-3].map((share) => share * (Math.abs(x) + this.epsilon))) {
         const across = [x - reach, x + reach].find((other) => excess(other) * error < 0);
-        if (across !== undefined) return findRoot(excess, across, x, 1e-14);
+        if (across !== undefined) return findRoot(significant, across, x, 1e-14);
       }
     }
     return undefined;

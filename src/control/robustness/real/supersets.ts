@@ -17,6 +17,7 @@ export interface Touching {
   readonly gamma: number;
 }
 
+const ROUGH = 1e-3;
 const LOWEST_LOG_GAMMA = -16;
 
 /** For the pencil A − zB with B = [I; 0]: a square matrix, or in continuous time a tall one as in (46). */
@@ -50,11 +51,16 @@ export class Supersets {
     return z.im === 0 ? singularValues(this.A.shift(-z.re))[n - 1] : singularValues(this.G(z, gamma))[2 * n - 2];
   }
 
-  /** (4): the least norm of a real perturbation that makes z an eigenvalue. g has a single peak in γ. */
-  touching(z: Complex, guess: number = 0.5): Touching {
+  /**
+   * (4): the least norm of a real perturbation that makes z an eigenvalue. g has a single peak in γ.
+   *
+   * @param epsilon If given, μ − ε is needed to three digits only, which saves most of the work far from the boundary.
+   */
+  touching(z: Complex, guess: number = 0.5, epsilon?: number): Touching {
     if (z.im === 0) return { mu: this.g(z, 1), gamma: guess };
     if (this.A.cols === 1) return { mu: Infinity, gamma: 1 };
-    const at = (logGamma: number): number => this.g(z, Math.exp(logGamma));
+    const offset = epsilon === undefined ? 0 : epsilon - (1e-12 * epsilon + this.noise) / ROUGH;
+    const at = (logGamma: number): number => this.g(z, Math.exp(logGamma)) - offset;
     const start = Math.min(Math.max(Math.log(guess), LOWEST_LOG_GAMMA / 2), -1e-3);
     let peak = { x: start, value: at(start) };
     for (let reach = 0.25; ; reach *= 8) {
@@ -65,8 +71,9 @@ export class Supersets {
         peak = higher;
         continue;
       }
-      const { x, value } = maximizeScalar(at, lower, upper, higher ?? peak, 1e-12 + this.noise / (peak.value || 1));
-      return { mu: value, gamma: Math.exp(x) };
+      const tolerance = epsilon === undefined ? 1e-12 + this.noise / (peak.value || 1) : ROUGH;
+      const { x, value } = maximizeScalar(at, lower, upper, higher ?? peak, tolerance);
+      return { mu: value + offset, gamma: Math.exp(x) };
     }
   }
 

@@ -12,6 +12,7 @@ export interface LowRank {
 
 /** Singular values this near to g, relatively, count as equal to it. */
 const CLUSTER = 1e-5;
+const MAX_SECANT_STEPS = 5;
 const MAX_NEWTON_STEPS = 40;
 
 /**
@@ -27,8 +28,27 @@ export function realWitness(sets: Supersets, z: Complex, gamma: number): LowRank
     const v = svd(A.shift(-z.re)).V.block(0, A.cols - 1, A.cols, 1);
     return { left: A.shift(-z.re).mul(v).scale(-1), right: v };
   }
-  const G = sets.G(z, gamma);
-  const { S, V } = svd(G);
+  // A search on values finds γ to half the digits of g, and the norm of E is only as good as γ. So the secant method
+  // goes on to the zero of dg/dγ.
+  let best = witnessAt(sets, z, Math.log(gamma));
+  for (let step = 0, [a, b] = [best, best]; step < MAX_SECANT_STEPS && best.norm > best.g * (1 + 1e-9); step++) {
+    const next =
+      step === 0 ? a.logGamma - 1e-4 : b.logGamma - (b.slope * (b.logGamma - a.logGamma)) / (b.slope - a.slope);
+    if (!(Math.abs(next - b.logGamma) < 1)) break;
+    [a, b] = [b, witnessAt(sets, z, next)];
+    if (b.norm < best.norm) best = b;
+  }
+  return { left: best.left, right: best.right };
+}
+
+/** `slope` is −d log g / d log γ. */
+function witnessAt(
+  sets: Supersets,
+  z: Complex,
+  logGamma: number,
+): LowRank & { logGamma: number; g: number; norm: number; slope: number } {
+  const G = sets.G(z, Math.exp(logGamma));
+  const { S, U, V } = svd(G);
   const g = S[S.length - 2];
   const cluster = Array.from(S.keys()).filter((k) => Math.abs(S[k] - g) <= CLUSTER * g + 10 * sets.noise);
   const basis = V.select(undefined, cluster);
@@ -39,9 +59,11 @@ export function realWitness(sets: Supersets, z: Complex, gamma: number): LowRank
     for (let start = 0; start < 6; start++)
       vectors.push(basis.mul(commonZero(forms, random.normalMatrix(cluster.length, 1))));
   }
-  return vectors
+  const E = vectors
     .map((v) => mapping(halves(v), halves(G.mul(v)).scale(-1)))
     .reduce((a, b) => (norm2(b.left) < norm2(a.left) ? b : a));
+  const firstHalf = (M: Matrix): number => M.block(0, S.length - 2, M.rows / 2, 1).norm() ** 2;
+  return { ...E, logGamma, g, norm: norm2(E.left), slope: firstHalf(V) - firstHalf(U) };
 }
 
 /** The two halves of a vector, side by side. */

@@ -121,7 +121,8 @@ function reach(search: Search, start: Iterate, threshold: number): Iterate | und
     if (!next) break;
     iterate = next;
   }
-  return beyond;
+  // A matrix beyond the boundary is unstable too, but one beyond a singular matrix is not singular.
+  return search.frame && beyond;
 }
 
 class Search {
@@ -141,7 +142,7 @@ class Search {
   constructor(
     private readonly A: Matrix | SparseMatrix,
     private readonly structure: Structure,
-    private readonly frame: Frame | undefined,
+    readonly frame: Frame | undefined,
     private readonly options: SearchOptions,
   ) {
     this.monitor = options.monitor ?? silentMonitor;
@@ -153,14 +154,15 @@ class Search {
     this.noise = 4 * EPSILON * A.maxAbs();
 
     const zero = new ComplexMatrix(Matrix.zeros(structure.pattern.nnz, 1));
-    const objective: Objective = frame
-      ? (entries, near) => level(matrix, entries, matrix.outermost(entries, frame, near), frame)
-      : (entries, near) => singularity(matrix, entries, near);
-    this.leading = frame
-      ? matrix
-          .leading(frame, n <= 20 ? Math.min(n, this.count) : Math.min(5, this.count))
-          .map((triplet) => level(matrix, zero, triplet, frame))
-      : [singularity(matrix, zero)];
+    let objective: Objective;
+    if (frame) {
+      objective = (entries, near) => level(matrix, entries, matrix.outermost(entries, frame, near), frame);
+      const triplets = matrix.leading(frame, Math.min(n <= 20 ? n : 5, this.count));
+      this.leading = triplets.map((triplet) => level(matrix, zero, triplet, frame));
+    } else {
+      const signed = singularity(matrix, zero);
+      [objective, this.leading] = [signed, [signed(zero)]];
+    }
     this.origin = this.leading[0];
     this.unperturbed = { epsilon: 0, E: zero, at: this.origin, step: 1 };
     this.flow = new Flow(space, objective, this.monitor, options.rankOne);
@@ -237,10 +239,15 @@ function level(matrix: Perturbed, entries: ComplexMatrix, triplet: Eigentriplet,
   return { ...triplet, value: frame.level(lambda), p, q };
 }
 
-/** −σ_min, which changes its sign where one singular vector turns round against those of `near`. */
-function singularity(matrix: Perturbed, entries: ComplexMatrix, near?: Evaluation): Evaluation {
-  const { sigma, u, v } = matrix.smallestTriplet(entries, near?.y);
-  const sign = near && near.x.dot(u).re * near.y.dot(v).re < -0.25 ? -1 : 1;
-  const [p, q] = matrix.pull(entries, u.scale(-sign), v);
-  return { lambda: { re: 0, im: 0 }, x: u.scale(sign), y: v, value: -sign * sigma, p, q };
+/** −σ_min, with its sign changed wherever the determinant's differs from that of A. */
+function singularity(
+  matrix: Perturbed,
+  zero: ComplexMatrix,
+): (entries: ComplexMatrix, near?: Evaluation) => Evaluation {
+  const own = matrix.smallestTriplet(zero).sign;
+  return (entries, near) => {
+    const { sigma, u, v, sign } = matrix.smallestTriplet(entries, near?.y);
+    const [p, q] = matrix.pull(entries, u.scale(-sign * own), v);
+    return { lambda: { re: 0, im: 0 }, x: u, y: v, value: -sign * own * sigma, p, q };
+  };
 }

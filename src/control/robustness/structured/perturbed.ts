@@ -3,6 +3,7 @@ import { complexEigen } from "../../../linalg/complex-eigen";
 import { complexLu } from "../../../linalg/complex-lu";
 import { eigen } from "../../../linalg/eigen";
 import { NumericalError } from "../../../linalg/errors";
+import { lu } from "../../../linalg/lu";
 import { Matrix } from "../../../linalg/matrix";
 import { arnoldi, type ArnoldiOptions, type Operator, type RitzPair } from "../../../linalg/sparse/arnoldi";
 import { SparseMatrix } from "../../../linalg/sparse/matrix";
@@ -34,7 +35,8 @@ export interface Perturbed {
   leading(frame: Frame, count: number): Eigentriplet[];
   /** The outermost eigenvalue; of a conjugate pair, the upper one. `near` belongs to a nearby Δ. */
   outermost(entries: ComplexMatrix, frame: Frame, near: Eigentriplet): Eigentriplet;
-  smallestTriplet(entries: ComplexMatrix, near?: ComplexMatrix): SingularTriplet;
+  /** For a real Δ, with the sign of the determinant up to a factor that Δ does not change. */
+  smallestTriplet(entries: ComplexMatrix, near?: ComplexMatrix): SingularTriplet & { sign: number };
   multiply(entries: ComplexMatrix, y: ComplexMatrix): ComplexMatrix;
   /** p and q such that a change dΔ changes x* (A + perturbation) y by p* dΔ q. */
   pull(entries: ComplexMatrix, x: ComplexMatrix, y: ComplexMatrix): [ComplexMatrix, ComplexMatrix];
@@ -62,8 +64,11 @@ class DensePerturbed implements Perturbed {
     return triplets(this.matrix(entries), frame, 1)[0];
   }
 
-  smallestTriplet(entries: ComplexMatrix): SingularTriplet {
-    return smallestTriplet(this.matrix(entries));
+  smallestTriplet(entries: ComplexMatrix): SingularTriplet & { sign: number } {
+    const M = this.matrix(entries);
+    // A determinant that underflows is a zero that keeps its sign.
+    const determinant = lu(M.re).determinant();
+    return { ...smallestTriplet(M), sign: determinant < 0 || Object.is(determinant, -0) ? -1 : 1 };
   }
 
   multiply(entries: ComplexMatrix, y: ComplexMatrix): ComplexMatrix {
@@ -167,7 +172,7 @@ class SparsePerturbed implements Perturbed {
         count: 1,
         score: frame.level,
         basisSize: 30,
-        maxRestarts: 12,
+        maxRestarts: 80,
       });
       if (found) return found;
       this.stiff = true;
@@ -186,8 +191,9 @@ class SparsePerturbed implements Perturbed {
     return found;
   }
 
-  smallestTriplet(entries: ComplexMatrix, near?: ComplexMatrix): SingularTriplet {
-    return smallestTriplets(this.factor(entries, { re: 0, im: 0 }), this.n, 1, near)[0];
+  smallestTriplet(entries: ComplexMatrix, near?: ComplexMatrix): SingularTriplet & { sign: number } {
+    const factors = this.factor(entries, { re: 0, im: 0 });
+    return { ...smallestTriplets(factors, this.n, 1, near)[0], sign: factors.determinantSign?.() ?? 1 };
   }
 
   multiply(entries: ComplexMatrix, y: ComplexMatrix): ComplexMatrix {
@@ -238,6 +244,7 @@ class SparsePerturbed implements Perturbed {
     );
     const padded = (x: ComplexMatrix): ComplexMatrix => ComplexMatrix.blocks([[x], [Matrix.zeros(right.rows, 1)]]);
     return {
+      determinantSign: factors.determinantSign,
       solve: (x) => factors.solve(padded(x)).block(0, 0, n, 1),
       solveAdjoint: (x) => factors.solveAdjoint(padded(x)).block(0, 0, n, 1),
     };
