@@ -68,8 +68,10 @@ export function solveSdp(problem: SdpProblem, options: SdpOptions = {}, monitor:
       const solve = system.factor(state.scalings, referee.error, () => monitor.stopped());
       return solve && predictAndCorrect(problem, state, progress, solve, tolerance);
     });
-    if (!next) return monitor.stopped() ? referee.end(interrupted(iteration)) : stall(iteration);
-    state = next;
+    if (!next && monitor.stopped()) return referee.end(interrupted(iteration));
+    if (!next && iteration > 0) return stall(iteration);
+    // The first step drowns in rounding if the multipliers are far larger than the data suggest.
+    state = next ?? start(problem, { ...units, objective: 1e6 * units.objective });
   }
 }
 

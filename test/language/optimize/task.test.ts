@@ -36,6 +36,12 @@ describe("an optimize block", () => {
     assertClose(history!.at(-1)!.objective, objective, 1e-12);
   });
 
+  it("solves a Lyapunov inequality whose solution is ten decades above its data", () => {
+    const data = "A = [-0.01 0 0; 600 -75 1; 0 50 -0.7]";
+    const { objective } = solved(LYAPUNOV.replace("(2)", "(3)"), data);
+    assertClose(objective, valueOf("trace(lyap(A', eye(3)))", data), 1e-6);
+  });
+
   it("maximises, and gives the duals of equalities and entrywise bounds their signs and shapes", () => {
     const { objective, certificate, history } = solved(`variable X = symmetric(2); variable v = matrix(2, 1)
       maximize 7 + 3 * X(1, 2) + X(1, 1) + [2 -5] * v

@@ -46,7 +46,7 @@ function refuses(problem: ExtendedProblem): string | undefined {
   return "needs a direction in the variables that adds I to every inequality, as when lambda_max or norm is minimised without further inequalities";
 }
 
-export function minimizeEigenvalue(
+function minimizeEigenvalue(
   problem: ExtendedProblem,
   eigensolver: Eigensolver,
   options: MethodOptions,
