@@ -18,7 +18,7 @@ export interface Derivatives {
 export interface Objective {
   /** Infinity where it is not defined. */
   value(theta: Matrix): number;
-  /** At the last point that `value` was given. They may be left incomplete once `stopped` is true. */
+  /** Where the value is finite. They may be left incomplete once `stopped` is true. */
   derivatives(theta: Matrix, stopped: () => boolean): Derivatives;
 }
 
@@ -44,7 +44,8 @@ export interface NewtonStep {
 
 const FIRST_WEIGHT = 1e4;
 const WEIGHT_DIVISOR = 10;
-const MAX_ITERATIONS = 500;
+const MAX_ITERATIONS = 1000;
+const LONGEST_STEP = 64;
 const ARMIJO = 0.01;
 /** A round ends when the squared Newton decrement is below this multiple of τ. */
 const CENTRED = 1e-3;
@@ -84,12 +85,7 @@ export function followPath(
       newton = stepFor(tau);
     }
 
-    const accepted = backtrack(
-      (length) => (monitor.stopped() ? undefined : problem.advance(from, newton, length, tau)),
-      {
-        maxSteps: 30,
-      },
-    );
+    const accepted = lineSearch(problem, from, newton, tau, monitor);
     if (accepted === undefined && monitor.stopped()) return { ...best, ...interrupted(iterations) };
     if (accepted === undefined && newton.decrement + tau * problem.order < ROUNDING * size)
       return { ...best, status: "converged", iterations };
@@ -105,6 +101,30 @@ export function followPath(
     });
   }
   return { ...best, ...outOfIterations(MAX_ITERATIONS) };
+}
+
+/**
+ * Halves Newton's step until it is accepted. The relaxation is a quadratic over a linear function, for which that step
+ * is often far too short; so one that gains more than the quadratic model promised is doubled while that pays.
+ */
+function lineSearch(
+  problem: BarrierProblem,
+  from: Point,
+  newton: NewtonStep,
+  tau: number,
+  monitor: Monitor,
+): { step: number; value: Point } | undefined {
+  const trial = (length: number): Point | undefined =>
+    monitor.stopped() ? undefined : problem.advance(from, newton, length, tau);
+  const gain = ({ value, barrier }: Point): number => from.value - value + tau * (from.barrier - barrier);
+  let accepted = backtrack(trial, { maxSteps: 30 });
+  if (accepted?.step !== 1 || gain(accepted.value) < 0.55 * newton.decrement) return accepted;
+  for (let step = 2; step <= LONGEST_STEP; step *= 2) {
+    const value = trial(step);
+    if (value === undefined || gain(value) <= gain(accepted.value)) break;
+    accepted = { step, value };
+  }
+  return accepted;
 }
 
 function stalled(iterations: number): Outcome {
@@ -138,7 +158,7 @@ export class BarrierProblem {
     return Number.isFinite(value) ? { theta, value, factors, barrier } : undefined;
   }
 
-  /** Solves (28) and (32) at the last point of `at`, for any weight. `damping` raises the objective's own curvature. */
+  /** Solves (28) and (32) at a point, for any weight. `damping` raises the objective's own curvature. */
   newtonAt({ theta, factors }: Point, monitor: Monitor): (tau: number, damping?: number) => NewtonStep {
     const { blocks, parameters } = this.set;
     const stopped = (): boolean => monitor.stopped();

@@ -213,8 +213,8 @@ function compare(
   };
 }
 
-/** Few lags miss a slow instability under noise, and many can hide a cancelled pole; so both are asked. */
+/** Of a model with many lags: one with too few can be unstable on a stable plant, and stable on an unstable one. */
 function unstableRadius(data: DataRecord, form: ModelForm): number | undefined {
-  const short = fitArx(data, { lags: lagsFor(form.states, form.outputs), feedthrough: true, constants: true });
-  return [short.radius, fitLongArx(data, form.states, true).radius].find((radius) => radius ** data.y.rows > 2);
+  const { radius } = fitLongArx(data, form.states, true);
+  return radius ** data.y.rows > 2 ? radius : undefined;
 }

@@ -20,8 +20,9 @@ export interface StateRecord extends DataRecord {
  */
 export class Relaxation implements Objective {
   private readonly factor: BlockCholesky;
-  /** L⁻¹w at the last point evaluated. */
+  /** L⁻¹w. It and the factor belong to the last point evaluated. */
   private readonly solved: Float64Array;
+  private evaluated?: Matrix;
 
   constructor(
     private readonly family: ModelFamily,
@@ -40,6 +41,7 @@ export class Relaxation implements Objective {
     const { values, jacobian: J } = point;
     const [own, left, f] = [new Float64Array(n * n), new Float64Array(n * n), new Float64Array(n)];
     let bound = 0;
+    this.evaluated = theta;
     for (let t = 0; t < states.rows; t++) {
       point.moveToSample(states, u, t);
       for (let i = 0; i < n; i++) {
@@ -64,6 +66,7 @@ export class Relaxation implements Objective {
   }
 
   derivatives(theta: Matrix, stopped: () => boolean): Derivatives {
+    if (theta !== this.evaluated) this.value(theta);
     const delta = this.solved.slice();
     this.factor.backward(delta);
     return this.differentiate(memberOf(this.family, theta), delta, stopped);

@@ -19,7 +19,7 @@ const MAX_START_STEPS = 10;
 
 /** The simulation error (2) of an implicit model from a given state, with its Gauss-Newton Hessian. */
 export class SimulationError implements Objective {
-  private states: Matrix = Matrix.zeros(0);
+  private last?: { theta: Matrix; states: Matrix };
 
   constructor(
     private readonly family: ModelFamily,
@@ -30,7 +30,7 @@ export class SimulationError implements Objective {
   value(theta: Matrix): number {
     const response = attempt(() => simulateImplicit(memberOf(this.family, theta), this.data.u, this.x0));
     if (response === undefined) return Infinity;
-    this.states = response.states;
+    this.last = { theta, states: response.states };
     return squaredError(this.data.y, response.y);
   }
 
@@ -38,7 +38,9 @@ export class SimulationError implements Objective {
   derivatives(theta: Matrix, stopped: () => boolean): Derivatives {
     const { u, y } = this.data;
     const { terms } = this.family;
-    const point = new ModelPoint(memberOf(this.family, theta));
+    const model = memberOf(this.family, theta);
+    const { states } = this.last?.theta === theta ? this.last : simulateImplicit(model, u, this.x0);
+    const point = new ModelPoint(model);
     const { n } = point;
     const addOwn = (M: Matrix, from: number, sign: number): Matrix => {
       terms.forEach(({ row, column }, k) => {
@@ -50,7 +52,7 @@ export class SimulationError implements Objective {
     let gradient = Matrix.zeros(terms.length, 1);
     let S = Matrix.zeros(n, terms.length);
     for (let t = 0; t < y.rows && !stopped(); t++) {
-      point.moveToSample(this.states, u, t);
+      point.moveToSample(states, u, t);
       if (t > 0) S = solve(point.slope("e"), addOwn(S, 0, -1));
       const output = addOwn(point.slope("g").mul(S), 2 * n, 1).T;
       gradient = gradient.add(output.mul(point.value("g").sub(rowsOf(y, t, t + 1).T)), 2);

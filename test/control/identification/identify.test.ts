@@ -141,6 +141,13 @@ describe("identifying a linear model", () => {
     assert.equal(run(oscillatorRecord(120, 0.1), { order: 2 }).unstableRadius, undefined);
   });
 
+  it("does not call a stable plant unstable because the order is too low", () => {
+    const u = Matrix.build(400, 1, (t) => Math.sin(0.35 * t) + 0.1 * Math.sin(t * t));
+    const result = run({ u, y: simulate(OSCILLATOR, u) }, { order: 1 });
+    assertAtMost(1.01, result.baseline.radius);
+    assert.equal(result.unstableRadius, undefined);
+  });
+
   it("keeps a certified model when it is cancelled, and a better one the later that is", () => {
     const record = oscillatorRecord(200, 0.1);
     for (const degrees of [undefined, [3, 2, 1] as const]) {

@@ -279,7 +279,16 @@ describe("lsim", () => {
 });
 
 describeShared("identify on measured records", () => {
-  const { records } = reference("stable-identification").cases.measured;
+  const { cases } = reference("stable-identification");
+  const { records } = cases.measured;
+
+  it("warns of the short unstable record", () => {
+    const [u, y] = ["u", "y"].map((key) => JSON.stringify(cases["unstable-data"][key]));
+    const { warnings, model } = fitOf(`analyze fit {\nmodel = identify(${u}, ${y}, order = 1)\n}`);
+    assert.match(warnings!.join(), /look unstable: .* 1\.05/);
+    assertAtMost(model.radius, 1);
+  });
+
   for (const [name, order] of [
     ["cascaded-tanks", 2],
     ["robot-arm", 4],
