@@ -1,6 +1,6 @@
 import { attempt } from "../../linalg/errors";
 import { Matrix } from "../../linalg/matrix";
-import { interrupted, type Monitor, type Outcome, outOfIterations } from "../../optim/monitor";
+import { interrupted, type Monitor, type Outcome } from "../../optim/monitor";
 import { regularizedCholesky } from "../../optim/sdp/newton-system";
 import { backtrack } from "../../optim/smooth/line-search";
 import { certifyLinear } from "./certificate";
@@ -57,7 +57,9 @@ export function polish(start: LinearModel, data: DataRecord, options: PolishOpti
     errors.push(current.error);
     monitor.report({ iteration: iterations + 1, objective: current.error, columns: { damping: accepted.step } });
   }
-  return { ...current, ...outOfIterations(options.maxIterations) };
+  const iterations = options.maxIterations;
+  const message = `The model is stable, but its fit was still creeping up after ${iterations} steps. That is a sign of too high an order, or of a dead time.`;
+  return { ...current, status: "stopped", message, iterations };
 }
 
 /** A step holds [A B x0] column by column, and then [C D offset] row by row. */
