@@ -1,7 +1,6 @@
 import { Matrix } from "../../linalg/matrix";
 import { labelled, type Monitor } from "../monitor";
 import { feasibilitySearch } from "./feasibility";
-import { filterSdp } from "./filter-sdp";
 import { hybridFilterInterior } from "./hybrid-filter-interior";
 import { modifiedBarrier } from "./modified-barrier";
 import { Point } from "./point";
@@ -9,15 +8,16 @@ import { primalDualInterior } from "./primal-dual-interior";
 import type { NsdpMethod, NsdpProblem, NsdpSolution } from "./problem";
 import { DIVERGED } from "./run";
 import { ScaledProblem } from "./scaled-problem";
+import { sequentialSdp } from "./sequential-sdp";
 import { stabilizedSqsdp } from "./stabilized-sqsdp";
-import { agreement, bestOf, type Search, type SearchOptions, type StartSource } from "./starts";
+import { agreement, bestOf, pastSaddles, type Search, type SearchOptions, type StartSource } from "./starts";
 
-/** What follows the interior method, with the steps that each may take: the most problems solved per second first. */
+/** What follows the interior method, with the steps that each may take. The order is that of the benchmark. */
 const FALLBACKS: readonly (readonly [NsdpMethod, number])[] = [
-  [modifiedBarrier, 500],
   [hybridFilterInterior, 80],
+  [modifiedBarrier, 500],
   [stabilizedSqsdp, 100],
-  [filterSdp, 60],
+  [sequentialSdp, 60],
 ];
 /** A feasible point that has grown by this factor, and is no solution, is not pursued. */
 const FAR = 1e7;
@@ -44,7 +44,7 @@ export const automaticNsdp: Search = (problem, starts, options, monitor) => {
     if (ending === "kkt" || !attempts.mayGoOn) break;
     if (feasible && x.maxAbs() > FAR * (1 + first.maxAbs()))
       return { ...attempts.conclusion(), message: DIVERGED, notes: [] };
-    attempts.run(method, feasible ? x : first, steps);
+    attempts.pastSaddles(method, attempts.run(method, feasible ? x : first, steps), steps);
   }
   return { ...attempts.conclusion(), notes: [...attempts.notes(), ...(count > 1 ? [agreement(answers)] : [])] };
 };
@@ -88,7 +88,11 @@ class Attempts {
     // The units of a point far from the start may be quite different.
     if (latest.feasible && latest.ending !== "kkt" && this.mayGoOn)
       this.run(primalDualInterior, latest.x, INTERIOR_STEPS, start);
-    return bestOf(this.all.slice(from));
+    return this.pastSaddles(primalDualInterior, bestOf(this.all.slice(from)), INTERIOR_STEPS, start);
+  }
+
+  pastSaddles(method: NsdpMethod, attempt: Attempt, steps: number, start?: number): Attempt {
+    return pastSaddles(this.problem, attempt, (x) => (this.mayGoOn ? this.run(method, x, steps, start) : undefined));
   }
 
   run(method: NsdpMethod, x: Matrix, steps: number, start?: number): Attempt {

@@ -36,21 +36,16 @@ export function findInterior(run: Run, start: Point): Point | Ending {
   const least = start.X.map(smallestEigenvalue);
   const nearest = Math.max(...least.filter((value) => value <= SMALLEST_MARGIN));
   if (nearest === -Infinity || leastEigenvalue(start.X) > 0) return start;
+  const held = least.filter((value) => value > SMALLEST_MARGIN);
+  const margin = held.length > 0 ? Math.max(1, Math.min(...held)) : 1;
   const search = new Rounds(run, start, "interior point");
   const first = least.map((value) => value >= nearest - SMALLEST_MARGIN);
   const depth = (point: Point): number => -leastEigenvalue(point.X.filter((_, b) => first[b]));
   const ending = search.round(
-    { ...interiorProblem(start, 1, first), mu: 0.3 * (1 - nearest) },
-    (point) => depth(point) < -0.5,
+    { ...interiorProblem(start, margin, first), mu: 0.3 * (margin - nearest) },
+    (point) => depth(point) < -margin / 2,
   );
-  return (
-    ending ??
-    search.reduce(
-      (point) => -leastEigenvalue(point.X),
-      0,
-      (point, margin) => interiorProblem(point, margin),
-    )
-  );
+  return ending ?? search.reduce((point) => -leastEigenvalue(point.X), 0, interiorProblem, margin);
 }
 
 /** Minimises ‖g‖² from a point with X ≻ 0, keeping to such points, until the equations nearly hold. */
@@ -78,8 +73,9 @@ class Rounds {
     distance: (point: Point) => number,
     goal: number,
     auxiliary: (point: Point, margin: number) => Auxiliary,
+    first: number = 1,
   ): Point | Ending {
-    for (let margin = 1; distance(this.point) >= goal;) {
+    for (let margin = first; distance(this.point) >= goal;) {
       if (margin < SMALLEST_MARGIN) return "no-interior-point";
       const [before, next] = [distance(this.point), auxiliary(this.point, margin)];
       const ending = this.round(next, (point) => distance(point) < (goal || -next.mu));

@@ -29,7 +29,8 @@ interface Sample {
  * 18, 2003), as Algorithm 3.4 of Yamashita and Yabe (J. Operations Research Society of Japan 58, 2015).
  *
  * Newton's method minimises f − y'g + ‖g‖²/2p + Σ ⟨Z, μ²(X + μI)⁻¹ − μI⟩. Then the multipliers are updated, and μ and p
- * lowered. It needs no feasible start, and a step costs one Cholesky factorization.
+ * lowered. It needs no feasible start, and a step costs one Cholesky factorization. A minimisation that runs away is
+ * begun again with stiffer penalties.
  */
 export const modifiedBarrier: NsdpMethod = defineMethod(
   "modified-barrier",
@@ -47,6 +48,10 @@ export const modifiedBarrier: NsdpMethod = defineMethod(
     for (let outer = 0; outer < MAX_OUTER_STEPS; outer++) {
       const inner = minimiseLagrangian(run, point, penalty, Math.max(10 ** (-2 - outer), run.target / 10));
       if (inner.ending) return inner.ending;
+      if (run.hasRunAway(inner.point, point) && penalty.p > SMALLEST_PARAMETER) {
+        penalty = { ...penalty, mu: Math.max(0.3 * penalty.mu, -2 * leastEigenvalue(point.X)), p: 0.3 * penalty.p };
+        continue;
+      }
       const { y, Z: W } = inner.multipliers;
       const infeasible = inner.point.violation > Math.max(run.tolerance, 0.99 * point.violation);
       stuck = infeasible || inner.point === point ? stuck + 1 : 0;
@@ -83,7 +88,7 @@ export function minimiseLagrangian(
   for (let k = 0; k < MAX_NEWTON_STEPS && !ending; k++) {
     const { point, value, U } = here;
     const gradient = point.lagrangianGradient(multipliers);
-    if (gradient.norm() <= tolerance) break;
+    if (gradient.norm() <= tolerance || run.hasRunAway(point, start)) break;
     const { Z: W } = multipliers;
     const H = point.hessian(multipliers).add(point.jacobian.tmul(point.jacobian), 1 / penalty.p);
     addCurvature(H, point.blocks, (A, b) => W[b].mul(A).mul(U[b]).symmetric().scale(2));

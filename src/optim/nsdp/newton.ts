@@ -40,6 +40,11 @@ export class TangentSpace {
     return this.N?.tmul(M.mul(this.N)) ?? M;
   }
 
+  /** N u. */
+  expand(u: Matrix): Matrix {
+    return this.N?.mul(u) ?? u;
+  }
+
   /** The d with g + J d = 0, or nearest to it, and N'(M d + force) = 0. The factors are those of N'MN, shifted or not. */
   step(M: Matrix, factors: { solve(b: Matrix): Matrix }, force: Matrix, g: Matrix): Matrix {
     const { N } = this;

@@ -54,7 +54,7 @@ export interface NsdpOptions {
   readonly hessian?: (typeof HESSIANS)[number];
   /** The shape of the trust region of the filter methods. */
   readonly region?: (typeof REGIONS)[number];
-  /** "paper" runs "stabilized-sqsdp" and "primal-dual-interior" without our safeguards. */
+  /** "paper" runs a method without our safeguards, where it has any. */
   readonly variant?: (typeof VARIANTS)[number];
 }
 

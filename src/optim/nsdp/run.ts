@@ -79,6 +79,12 @@ export class Run {
     return total <= this.target || this.iterations >= this.convergedAt + POLISHING_STEPS;
   }
 
+  /** Whether the objective is buying its fall with violation, as it does where a penalty function is unbounded. */
+  hasRunAway(point: Point, from: Point): boolean {
+    const fallen = point.f < from.f - Math.max(1, 2 * Math.abs(from.f));
+    return this.options.variant !== "paper" && fallen && point.violation > Math.max(0.1, from.violation / 2);
+  }
+
   /** Makes this iterate the one that the run returns, unless that would give up a feasible point. */
   prefer(iterate: Iterate): boolean {
     if (this.isFeasible(iterate) || !this.isFeasible(this.best)) this.best = iterate;

@@ -28,7 +28,8 @@ export interface Anchor extends Multipliers {
  *
  * Its subproblem keeps the multipliers near the last ones and always has a solution, so it needs no constraint
  * qualification. It ends at a KKT point, at a point that is one asymptotically, or at a stationary point of the
- * violation. Unless the variant is "paper", σ has a floor and negative curvature is reflected rather than shifted.
+ * violation. Unless the variant is "paper", σ has a floor, negative curvature is reflected rather than shifted,
+ * and a run that runs away begins again with a smaller σ.
  */
 export const stabilizedSqsdp: NsdpMethod = defineMethod(
   "stabilized-sqsdp",
@@ -43,6 +44,10 @@ export const stabilizedSqsdp: NsdpMethod = defineMethod(
 
     for (;;) {
       const { next, candidate, length } = descend(run, point, anchor);
+      if (run.hasRunAway(next, start) && anchor.sigma > 1e-4) {
+        [point, anchor] = [start, { ...start.zeroMultipliers, sigma: anchor.sigma / 10 }];
+        continue;
+      }
       point = next;
       const shifted = shiftedMultipliers(point, anchor);
       const stationary = point.lagrangianGradient(shifted).norm() <= thresholds.gamma;

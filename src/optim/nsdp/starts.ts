@@ -1,6 +1,9 @@
 import type { Matrix } from "../../linalg/matrix";
 import { labelled, type Monitor } from "../monitor";
 import type { NsdpMethod, NsdpOptions, NsdpProblem, NsdpSolution } from "./problem";
+import { waysOffSaddle } from "./saddle";
+
+const MAX_SADDLES = 10;
 
 /** Start number 0 is the user's, and the others are seeded. One of those may be missing. */
 export type StartSource = (number: number) => Matrix | undefined;
@@ -31,10 +34,27 @@ export function bestOfStarts(method: NsdpMethod): Search {
     const solutions: NsdpSolution[] = [];
     for (let start = 0; start < count && (start === 0 || !monitor.stopped()); start++) {
       const x = starts(start);
-      if (x) solutions.push(method.solve(problem, { x }, options, count > 1 ? labelled(monitor, { start }) : monitor));
+      const watching = count > 1 ? labelled(monitor, { start }) : monitor;
+      const solve = (from: Matrix): NsdpSolution => method.solve(problem, { x: from }, options, watching);
+      if (x) solutions.push(pastSaddles(problem, solve(x), (from) => (monitor.stopped() ? undefined : solve(from))));
     }
     return { ...bestOf(solutions), notes: count > 1 ? [agreement(solutions)] : [] };
   };
+}
+
+/** Solves again from beside the answer for as long as that is a saddle, and something better is found. */
+export function pastSaddles<T extends NsdpSolution>(
+  problem: NsdpProblem,
+  first: T,
+  solve: (x: Matrix) => T | undefined,
+): T {
+  let best = first;
+  for (let round = 0; round < MAX_SADDLES; round++) {
+    const { x } = best;
+    best = bestOf([best, ...waysOffSaddle(problem, best).flatMap((from) => solve(from) ?? [])]);
+    if (best.x === x) break;
+  }
+  return best;
 }
 
 /** The best of some answers, with the iterations of all. An unfinished one wins only by a clearly lower objective. */

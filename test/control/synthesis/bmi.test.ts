@@ -68,7 +68,6 @@ describe("designs by the methods for BMIs", () => {
       "plant = ss([-4 2 1; 3 -2 5; -7 0 3], [1 0; 1 0; 0 1], [0 1 0; 0 0 1], 0); minimize lq",
       "filter-sdp",
     );
-    assert.ok(history.some(({ phase }) => phase === "restoration"));
     assert.ok(history.every(({ phase }) => phase !== "stabilised by a search"));
   });
   it("refuses other goals", () =>

@@ -23,6 +23,12 @@ describe('"auto" on nonlinear problems', () => {
     assertSolved(solveFile(h2Bmi({ ...oscillator, F0: undefined })), Math.sqrt(6));
   });
 
+  it("tries a larger Lyapunov matrix where the gain's own cost hides the way", () => {
+    const result = solveBlock(`variable F = scalar; variable P = symmetric(2); minimize trace(P); require P >= 0
+      require [0 1; 2+F -0.5]' * P + P * [0 1; 2+F -0.5] + I + [F^2 0; 0 0] <= 0`);
+    assertSolved(result, 24.3765817);
+  });
+
   it("finds a point of a BMI without an objective", () => {
     const { status, variables } = solveBlock(`variable P = symmetric(2); variable F = matrix(1, 2)
       require P >= I; require ([0 1; 2 0] + [0; 1]*F)' * P + P * ([0 1; 2 0] + [0; 1]*F) <= -I`);
@@ -68,6 +74,9 @@ describe('"auto" on nonlinear problems', () => {
     assert.equal(result.status, "stopped");
     assert.match(result.message, /may be unbounded/);
   });
+
+  it("leaves a saddle at the start", () =>
+    assertSolved(solveBlock("variable x = matrix(2, 1); minimize (x(1)*x(2) - 1)^2"), 0));
 
   it("keeps the best of several starts", () =>
     assertSolved(solveBlock(threeMinima(0, -2), "auto", "starts = 6"), -0.9565321215));

@@ -43,6 +43,8 @@ describe("every method for nonlinear SDPs", () => {
         assertSolved(result, Math.sqrt(6), 1e-5);
         near(result.variables.F[0][0], -Math.sqrt(2 / 3), 1e-4);
       });
+      it("does not take a saddle for a minimum", () =>
+        assertSolved(solveBlock("variable x = matrix(2, 1); minimize x(1)*x(2); require -1 <= x <= 1", name), -1));
       it("shortens a step that leaves the domain", () =>
         assertSolved(solveBlock("variable x = scalar; initial x = 8; minimize 3*x - log(x)", name), 1 + Math.log(3)));
       it("fails on contradictory constraints, and claims no proof", () => {

@@ -1,19 +1,19 @@
 /** The solvers for nonlinear semidefinite programs as design methods. */
 import { Matrix } from "../../../linalg/matrix";
 import { Random } from "../../../linalg/random";
-import { labelled, type Monitor, muted } from "../../../optim/monitor";
+import { labelled, type Monitor, muted, outOfIterations } from "../../../optim/monitor";
 import { filterSdp } from "../../../optim/nsdp/filter-sdp";
 import { problemOfGraph } from "../../../optim/nsdp/from-graph";
 import { NSDP_METHODS } from "../../../optim/nsdp/methods";
-import { MAX_UNKNOWNS, type NsdpMethod } from "../../../optim/nsdp/problem";
+import { MAX_UNKNOWNS, type NsdpMethod, type NsdpSolution } from "../../../optim/nsdp/problem";
 import { generalSearchMethod } from "../auto/search";
 import { certify } from "../certificate";
 import { Parameterisation } from "../parameterisation/parameterisation";
 import type { Candidate, Controller, Criterion, DesignMethod, DesignOptions, DesignProblem } from "../problem";
 import { GramianProblem } from "./formulation";
 
-/** How often a descent is restarted in the units of its last point. */
-const MAX_ROUNDS = 5;
+/** A descent is restarted in the units of its last point, this often and after this many steps. */
+const ROUNDS = { count: 12, steps: 60 };
 
 export const BMI_METHODS: readonly DesignMethod[] = NSDP_METHODS.map((method) => ({
   name: method.name,
@@ -101,29 +101,46 @@ class BmiDesign {
     return this.descend(stabilised, monitor);
   }
 
-  /** The solver's tolerance is relative to the first cost, so it runs again once the cost has fallen far. */
+  /**
+   * Scaling and tolerance are relative to the start, so the method runs in short rounds until one converges without a
+   * large fall. If a short round gains nothing, the next has the method's own limit.
+   */
   private descend(from: Trial, monitor: Monitor): Trial {
-    const { method, problem, affine, options } = this;
-    let best = from;
-    for (let round = 0; round < MAX_ROUNDS; round++) {
-      const bmi = new GramianProblem(problem, affine, affine.pointOf(best.controller, new Random(options.seed)));
-      const { tolerance, maxIterations } = options;
-      const solution = method.solve(
-        problemOfGraph(bmi),
-        { x: bmi.start },
-        { tolerance, maxIterations },
-        this.watch(monitor, bmi),
-      );
-      this.iterations += solution.iterations;
-      const reached = this.assess(solution, affine.controller(solution.x.block(0, 0, affine.size, 1)));
-      const improved = reached.cost < best.cost;
+    const limit = this.options.maxIterations;
+    let [best, patient] = [from, limit !== undefined];
+    for (let round = 0; round < ROUNDS.count; round++) {
+      const { reached, solution } = this.solveFrom(best.controller, patient ? limit : ROUNDS.steps, monitor);
       const converged = solution.ending === "kkt" && reached.cost <= best.cost * (1 + 1e-5) && reached.cost < Infinity;
+      const improved = reached.cost < best.cost * (1 - 1e-9);
       const message = solution.message ?? "The method ended at a point that does not improve on its start.";
-      if (!converged && !improved) return { ...(best.stable ? best : reached), status: "stopped", message };
-      best = reached;
-      if (converged ? solution.f > 0.2 : monitor.stopped() || maxIterations !== undefined) break;
+      best = converged ? reached : { ...(improved || !best.stable ? reached : best), status: "stopped", message };
+      if (converged ? solution.f > 0.2 : monitor.stopped() || limit !== undefined) break;
+      if (!converged && !improved && (patient || !best.stable || solution.ending !== "limit")) break;
+      patient = limit !== undefined || !improved;
     }
     return best;
+  }
+
+  private solveFrom(
+    start: Controller,
+    maxIterations: number | undefined,
+    monitor: Monitor,
+  ): { reached: Trial; solution: NsdpSolution } {
+    const { method, problem, affine } = this;
+    const { tolerance, seed } = this.options;
+    const bmi = new GramianProblem(problem, affine, affine.pointOf(start, new Random(seed)));
+    const solution = method.solve(
+      problemOfGraph(bmi),
+      { x: bmi.start },
+      { tolerance, maxIterations },
+      this.watch(monitor, bmi),
+    );
+    this.iterations += solution.iterations;
+    const outcome = solution.ending === "limit" ? outOfIterations(this.iterations) : solution;
+    return {
+      reached: this.assess(outcome, affine.controller(solution.x.block(0, 0, affine.size, 1))),
+      solution: { ...solution, ...outcome },
+    };
   }
 
   /** Brings the controller within the bounds, which a solver meets only to its tolerance. */

@@ -13,6 +13,8 @@ import type { StandardForm } from "./standard-form";
 
 /** The sizes of the random changes, which successive starts take in turn. */
 const SPREADS = [1, 3, 0.3, 10];
+/** A Lyapunov matrix may have to outweigh the constant terms by far before a gain can help. */
+const GROWTH = [100, 1, 1e4];
 const DOMAIN_TRIALS = 40;
 
 export const NSDP_ADAPTERS: readonly OptimizeMethod[] = NSDP_METHODS.map((method) =>
@@ -71,9 +73,10 @@ function startsOf(form: StandardForm, problem: NsdpProblem, seed: number): Start
   const plain = (variable: Variable): Matrix => identity(variable).scale(isSquare(variable) ? 1 : 0);
   const pointOf = (value: (variable: Variable) => Matrix): Matrix =>
     form.start(new Map(variables.map((variable) => [variable, value(variable)])));
-  const around = (variable: Variable, random: Random, spread: number): Matrix => {
+  const around = (variable: Variable, random: Random, spread: number, growth: number = 1): Matrix => {
     const centre = initial.get(variable) ?? plain(variable);
-    if (isSquare(variable) && centre.maxAbs() > 0) return centre.scale(Math.exp(random.normal()));
+    if (isSquare(variable) && centre.maxAbs() > 0)
+      return centre.scale((initial.has(variable) ? 1 : growth) * Math.exp(random.normal()));
     return centre.add(random.normalMatrix(centre.rows, centre.cols), spread * (centre.maxAbs() || 1));
   };
 
@@ -81,7 +84,13 @@ function startsOf(form: StandardForm, problem: NsdpProblem, seed: number): Start
     const random = new Random(seed, number);
     const guess = (trial: number): Matrix =>
       pointOf((variable) => {
-        if (number > 0) return around(variable, random, SPREADS[(number - 1) % SPREADS.length] * 0.8 ** trial);
+        if (number > 0)
+          return around(
+            variable,
+            random,
+            SPREADS[(number - 1) % SPREADS.length] * 0.8 ** trial,
+            trial > 0 ? 1 : GROWTH[(number - 1) % GROWTH.length],
+          );
         if (trial === 0) return initial.get(variable) ?? plain(variable);
         const size = 10 ** (((trial % 8) >> 1) * (trial % 2 === 0 ? 1 : -1));
         const positive = isSquare(variable) ? identity(variable) : identity(variable).map((entry) => (entry + 1) / 2);
