@@ -61,3 +61,11 @@ export function dampingOf(pole: Complex, Ts: number): { ratio: number; frequency
   const frequency = Math.hypot(re, im);
   return { ratio: frequency === Infinity ? 1 : frequency === 0 ? 0 : -re / frequency, frequency };
 }
+
+/** For messages: "-2", or "1 ± 3i" for either of a pair. */
+export function poleText({ re, im }: Complex): string {
+  const short = (x: number): string => String(Number(x.toPrecision(4)));
+  const size = Math.hypot(re, im);
+  const real = Math.abs(re) < 1e-9 * size || size < 1e-12 ? "0" : short(re);
+  return Math.abs(im) <= 1e-7 * size ? real : `${real} ± ${short(Math.abs(im))}i`;
+}

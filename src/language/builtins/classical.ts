@@ -116,12 +116,14 @@ export const classicalBuiltins: readonly Builtin[] = [
     doc: "The gain margin, as a ratio. Its fields are `gain_margin`, `phase_margin` (degrees), `phase_crossover` and `gain_crossover` (rad/s). Of several crossovers, the least margin is given.",
     parameters: [LOOP],
     costly: cubicInStates("L", 500),
+    worse: "smaller",
     call: margin,
   },
   {
     name: "diskmargin",
     doc: "The balanced disk margin, or 0 if the loop is unstable. Its fields are `gain_margin` (a ratio), `phase_margin` (degrees) and `frequency` (rad/s).",
     parameters: [LOOP],
+    worse: "smaller",
     costly: cubicInStates("L", 200),
     call(args) {
       const { alpha, gain, phase, frequency } = diskMargin(singleLoop(args, "L"));

@@ -1,5 +1,5 @@
 import { isLarge, toDescriptor } from "../../control/large/descriptor";
-import { poleText } from "../../control/synthesis/obstructions/obstruction";
+import { poleText } from "../../control/systems/stability";
 import { c2d, type SamplingMethod, undersampling } from "../../control/systems/sampling";
 import { staticGain, asPlant } from "../../control/systems/state-space";
 import type { DescriptorPlant, Plant } from "../../control/systems/types";

@@ -4,11 +4,11 @@ import { attempt } from "../../../linalg/errors";
 import type { Matrix } from "../../../linalg/matrix";
 import { Random } from "../../../linalg/random";
 import { augmentPlant, effectiveGain } from "../../systems/closed-loop";
-import { growth } from "../../systems/stability";
+import { growth, poleText } from "../../systems/stability";
 import { balanceStates } from "../../systems/state-space";
 import type { Plant } from "../../systems/types";
 import type { Structure } from "../problem";
-import { type Obstruction, poleText } from "./obstruction";
+import { type Obstruction } from "./obstruction";
 
 const TRIAL_SCALES = [0, 0.1, 1, 1, 10, 1000];
 

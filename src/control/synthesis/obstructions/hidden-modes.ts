@@ -3,10 +3,10 @@ import { eigen } from "../../../linalg/eigen";
 import { Matrix } from "../../../linalg/matrix";
 import { nullSpace } from "../../../linalg/svd";
 import { reachableSpace } from "../../systems/reachability";
-import { growth } from "../../systems/stability";
+import { growth, poleText } from "../../systems/stability";
 import { balanceStates } from "../../systems/state-space";
 import type { Plant } from "../../systems/types";
-import { type Obstruction, poleText } from "./obstruction";
+import { type Obstruction } from "./obstruction";
 
 /** An unstable mode that u cannot move or y cannot see stays a pole under every controller. */
 export function hiddenMode(plant: Plant): Obstruction | undefined {

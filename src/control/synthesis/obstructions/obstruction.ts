@@ -1,4 +1,3 @@
-import type { Complex } from "../../../linalg/complex";
 import type { Plant } from "../../systems/types";
 import type { Structure } from "../problem";
 
@@ -17,10 +16,3 @@ export function isStatic(structure: Structure): boolean {
 }
 
 export const RAISE_ORDER = "Raise order, or measure more signals.";
-
-export function poleText({ re, im }: Complex): string {
-  const short = (x: number): string => String(Number(x.toPrecision(4)));
-  const size = Math.hypot(re, im);
-  const real = Math.abs(re) < 1e-9 * size || size < 1e-12 ? "0" : short(re);
-  return Math.abs(im) <= 1e-7 * size ? real : `${real} ± ${short(Math.abs(im))}i`;
-}

@@ -2,11 +2,11 @@
 import { eigenvalues } from "../../../linalg/eigen";
 import { Crossovers } from "../../systems/crossovers";
 import { ascendingDistinct } from "../../systems/frequency-response";
-import { growth } from "../../systems/stability";
+import { growth, poleText } from "../../systems/stability";
 import type { Plant } from "../../systems/types";
 import { sisoZeros } from "../../systems/zeros";
 import type { Structure } from "../problem";
-import { isStatic, type Obstruction, poleText, RAISE_ORDER } from "./obstruction";
+import { isStatic, type Obstruction, RAISE_ORDER } from "./obstruction";
 
 function isStaticSingleLoop({ D }: Plant, structure: Structure): boolean {
   return D.rows === 1 && D.cols === 1 && isStatic(structure);

@@ -1,7 +1,7 @@
 import { LARGE_STATES } from "../../../control/large/descriptor";
 import { largeRefusal } from "../../../control/large/design/on-reduced-models";
 import { isLargeProblem } from "../../../control/large/design/reduced-problem";
-import { methodFor } from "../../../control/synthesis/design";
+import { DEFAULT_DESIGN_OPTIONS, methodFor } from "../../../control/synthesis/design";
 import type { Criterion, DesignOptions, DesignProblem } from "../../../control/synthesis/problem";
 import type { Plant } from "../../../control/systems/types";
 import { InputError } from "../../../linalg/errors";
@@ -140,7 +140,9 @@ export function readSolverChoice(args: Arguments): SolverChoice | undefined {
   const formulation = read("formulation", () => args.text("formulation"));
   const options: DesignOptions = {
     seed: read("seed", () => args.count("seed")) ?? args.scope.seed,
-    effort: ranged("effort", "number", (x) => x >= 0 && x <= MAX_EFFORT, `between 0 and ${MAX_EFFORT}`) ?? 1,
+    effort:
+      ranged("effort", "number", (x) => x >= 0 && x <= MAX_EFFORT, `between 0 and ${MAX_EFFORT}`) ??
+      DEFAULT_DESIGN_OPTIONS.effort,
     starts: ranged("starts", "count", (x) => x >= 1 && x <= MAX_STARTS, `between 1 and ${MAX_STARTS}`),
     tolerance: ranged("tolerance", "number", (x) => x > 0, "positive"),
     maxIterations: read("max_iterations", () => args.count("max_iterations")),
