@@ -1,8 +1,9 @@
 /** The methods for nonlinear SDPs, on COMPleib output-feedback problems written as BMIs in .sof text. */
-import type { OptimizeResult } from "../../src/language/result";
+import type { DesignResult, OptimizeResult } from "../../src/language/result";
 import { runSource } from "../../src/language/run";
 import { NSDP_METHODS } from "../../src/optim/nsdp/methods";
 import { type BmiCase, h2BmiCases, lqBmiCases } from "../../test/support/bmi";
+import { sharedPath } from "../../test/support/shared";
 import { atMost, type Case, type Row, timed } from "../suite";
 
 /** The CPU seconds after which a named method is stopped on one problem. */
@@ -78,4 +79,22 @@ export const cases: Case[] = [
       ),
     ],
   })),
+  {
+    name: "IH by filter-sdp",
+    needsShared: true,
+    run() {
+      const source = 'design d { plant = load("IH.json"); minimize lq; method = "filter-sdp" }';
+      const { objective = NaN, seconds } = runSource({ source, directory: sharedPath("data/compleib") }).results
+        .d as DesignResult;
+      const measured = `${objective.toFixed(6)} in ${seconds.toFixed(0)} s`;
+      return [
+        {
+          name: '"filter-sdp" on IH (21 states) as a design',
+          measured,
+          target: "42.296811",
+          met: Math.abs(objective / 42.296811 - 1) <= 1e-5,
+        },
+      ];
+    },
+  },
 ];

@@ -5,7 +5,6 @@ import { diskMargin, margins } from "../../control/systems/margins";
 import { dcGain } from "../../control/systems/step-figures";
 import type { StateSpace } from "../../control/systems/types";
 import { sisoZeros } from "../../control/systems/zeros";
-import { eigenvalues } from "../../linalg/eigen";
 import { attempt, InputError } from "../../linalg/errors";
 import { Matrix } from "../../linalg/matrix";
 import { requireSize } from "../convert";
@@ -139,14 +138,6 @@ export const classicalBuiltins: readonly Builtin[] = [
     parameters: [SYSTEM, { name: "frequency", doc: "In rad/s." }],
     costly: cubicInStates("G", 5),
     call: (args) => complexValue(new FrequencyResponse(args.plant("G")).at(args.number("frequency"))),
-  },
-  {
-    name: "pole",
-    doc: "The poles, as a column.",
-    parameters: [SYSTEM],
-    costly: cubicInStates("G", 15),
-    call: (args) =>
-      complexColumn(TransferFunction.of(args.value("G"))?.rational.poles ?? eigenvalues(args.plant("G").A)),
   },
   {
     name: "zero",

@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
+import type { DesignResult } from "../../../src/language/result";
 import { NSDP_METHODS } from "../../../src/optim/nsdp/methods";
+import { assertClose } from "../../support/assertions";
 import { h2Bmi, h2BmiCases, lqBmi, lqBmiCases } from "../../support/bmi";
 import {
   assertSolved,
@@ -13,7 +15,8 @@ import {
   solveFile,
   threeMinima,
 } from "../../support/nsdp-cases";
-import { describeShared } from "../../support/shared";
+import { runSof } from "../../support/sof";
+import { describeShared, sharedPath } from "../../support/shared";
 import { runSof } from "../../support/sof";
 
 const near = (value: number, expected: number, tolerance: number) =>
@@ -218,6 +221,12 @@ describeShared("the methods on COMPleib plants", () => {
   });
   for (const name of ["AC17", "NN4", "NN8", "AC1"])
     it(`filter-sdp solves ${name}`, () => void solves("filter-sdp", name, "tolerance = 1e-5"));
+  it("filter-sdp solves AC15 as a design, where a failed restoration gets a stabilising start", () => {
+    const source = 'design d { plant = load("AC15.json"); minimize lq; method = "filter-sdp" }';
+    const { status, objective } = runSof(source, { directory: sharedPath("data/compleib") }).results.d as DesignResult;
+    assert.equal(status, "converged");
+    assertClose(objective!, 159.068628, 1e-5);
+  });
   for (const name of ["HE1", "DIS2"])
     it(`filter-sdp stabilises ${name} on the way, through a restoration`, () =>
       assert.ok(phases(solves("filter-sdp", name, "tolerance = 1e-5")).has("restoration")));
