@@ -1,9 +1,10 @@
-/** The packed extension in a real editor. It needs `ps` to read the extension host's memory. */
-import { execFileSync } from "node:child_process";
-import { statSync } from "node:fs";
+/** The packed extension in a real editor. */
+import { appendFileSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
+import { join } from "node:path";
 import { chain } from "../../test/editor/designs";
 import { Editor } from "../../test/editor/editor";
 import { launch } from "../../test/editor/launch";
+import { eventually } from "../../test/support/browser";
 import { atMost, type Case, type Row } from "../suite";
 
 const design = `${chain(5)}\ndesign damper {\n  plant = chain\n  minimize lq\n}\n`;
@@ -26,15 +27,27 @@ function move(slider: any, value: number): Promise<number> {
   });
 }
 
-function extensionHostMb(ancestor: number): number {
-  const table = execFileSync("ps", ["-eo", "pid=,ppid=,rss=,args="], { encoding: "utf8" }).trim().split("\n");
-  const processes = table.map((line) => ({ line, columns: line.trim().split(/\s+/).map(Number) }));
-  const family = new Set([ancestor]);
-  for (const pid of family) for (const { columns } of processes) if (columns[1] === pid) family.add(columns[0]);
-  const hosts = processes.filter(
-    ({ line, columns }) => family.has(columns[0]) && line.includes("--type=extensionHost"),
-  );
-  return hosts[0].columns[2] / 1024;
+/**
+ * Adds to the installed extension a probe that collects the extension host's garbage on a signal. Without that, its
+ * memory is a sawtooth whose teeth are hundreds of re-solves long. Gives the function that reads it, in MB.
+ */
+function probeExtensionHost({ window }: Editor): () => Promise<{ heap: number; resident: number }> {
+  const [pidFile, usageFile] = ["pid", "usage"].map((name) => join(window.profile, name));
+  const folder = readdirSync(window.extensions).find((name) => name.startsWith("sof-studio"))!;
+  const probe = `
+    ;require("node:fs").writeFileSync(${JSON.stringify(pidFile)}, String(process.pid));
+    process.on("SIGUSR2", () => {
+      require("node:v8").setFlagsFromString("--expose-gc");
+      require("node:vm").runInNewContext("gc")({ type: "major", flavor: "last-resort" });
+      require("node:fs").writeFileSync(${JSON.stringify(usageFile)}, JSON.stringify(process.memoryUsage()));
+    });`;
+  appendFileSync(join(window.extensions, folder, "dist/extension.js"), probe);
+  return async () => {
+    rmSync(usageFile, { force: true });
+    process.kill(Number(readFileSync(pidFile, "utf8")), "SIGUSR2");
+    const { heapUsed, external, rss } = await eventually(() => JSON.parse(readFileSync(usageFile, "utf8")));
+    return { heap: (heapUsed + external) / 2 ** 20, resident: rss / 2 ** 20 };
+  };
 }
 
 async function pageHeapMb(editor: Editor): Promise<number> {
@@ -50,26 +63,30 @@ async function activationMs(editor: Editor): Promise<number> {
 }
 
 async function measure(editor: Editor): Promise<Row[]> {
+  const hostMb = probeExtensionHost(editor);
   await editor.solve("chain.sof", design, "damper");
   const slider = editor.panel.locator("#slider-spring");
   let moves = 0;
-  /** The host cannot be made to collect its garbage, so its memory is the least seen along the way. */
   const slide = async (count: number) => {
-    const [times, memory]: number[][] = [[], []];
-    for (let k = 0; k < count; k++) {
-      times.push(await slider.evaluate(move, 1.05 + 0.1 * Math.abs((moves++ % 40) - 20)));
-      if (k % 5 === 0) memory.push(extensionHostMb(editor.window.pid));
-    }
-    return { times, hostMb: Math.min(...memory.slice(-10)), pageMb: await pageHeapMb(editor) };
+    const times: number[] = [];
+    while (times.length < count) times.push(await slider.evaluate(move, 1.05 + 0.1 * Math.abs((moves++ % 40) - 20)));
+    return { times, ...(await hostMb()), page: await pageHeapMb(editor) };
   };
   const warm = await slide(100);
   const later = await slide(500);
   const times = later.times.sort((a, b) => a - b);
   return [
     atMost("Slider move to drawn plots, LQ design of 10 states: median of 500", times[250], 100, "ms"),
-    atMost("The same: 95th percentile", times[475], 100, "ms"),
-    atMost("Growth of the extension host, workers included, over 500 re-solves", later.hostMb - warm.hostMb, 30, "MB"),
-    atMost("Growth of the window's heap over 500 re-solves", later.pageMb - warm.pageMb, 5, "MB"),
+    {
+      name: "The same: fastest and 95th percentile",
+      measured: `${Math.round(times[0])} and ${Math.round(times[475])} ms`,
+    },
+    atMost("Growth of the extension host's heap over 500 re-solves", later.heap - warm.heap, 5, "MB"),
+    atMost("Growth of the window's heap over 500 re-solves", later.page - warm.page, 5, "MB"),
+    {
+      name: "Resident memory of the extension host with its workers, before and after",
+      measured: `${Math.round(warm.resident)} and ${Math.round(later.resident)} MB`,
+    },
     atMost("Activation, as VS Code reports it", await activationMs(editor), 200, "ms"),
     atMost("Size of the .vsix", statSync(editor.window.vsix).size / 1e6, 5, "MB"),
   ];

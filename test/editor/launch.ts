@@ -21,8 +21,6 @@ export interface Window {
   profile: string;
   extensions: string;
   vsix: string;
-  /** Of the process that all others descend from. */
-  pid: number;
   close(): Promise<void>;
 }
 
@@ -76,10 +74,10 @@ export async function launch(options: { trusted?: boolean; environment?: NodeJS.
     });
     const args = [...places, "--disable-telemetry", ...(trusted ? ["--disable-workspace-trust"] : [])];
     const start = setup.kind === "desktop" ? startDesktop : startCodeServer;
-    const { page, pid } = await start(setup, args, env, folder, cleanUp);
+    const page = await start(setup, args, env, folder, cleanUp);
     page.setDefaultTimeout(90_000);
     await page.locator(".monaco-workbench .explorer-folders-view").waitFor({ state: "attached" });
-    return { page, folder, profile, extensions, vsix: setup.vsix, pid, close };
+    return { page, folder, profile, extensions, vsix: setup.vsix, close };
   } catch (error) {
     await close();
     if (setup.kind === "code-server") throw error;
@@ -97,7 +95,7 @@ async function startDesktop(setup: Setup, args: string[], env: any, folder: stri
   cleanUp.push(() => app.close());
   const page = await app.firstWindow();
   await page.setViewportSize({ width: 1500, height: 950 });
-  return { page, pid: app.process().pid! };
+  return page;
 }
 
 async function startCodeServer(setup: Setup, args: string[], env: any, folder: string, cleanUp: (() => unknown)[]) {
@@ -125,5 +123,5 @@ async function startCodeServer(setup: Setup, args: string[], env: any, folder: s
   const page = await context.newPage();
   page.on("dialog", (dialog) => void dialog.accept());
   await page.goto(`${url}?folder=${encodeURIComponent(folder)}`, { timeout: 120_000 });
-  return { page, pid: server.pid! };
+  return page;
 }
