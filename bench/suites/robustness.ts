@@ -109,7 +109,7 @@ export const cases: Case[] = [
           name: "real pseudospectral abscissa, bounds",
           measured: `${result.value.toPrecision(7)} to ${result.bound?.toPrecision(7)}`,
         },
-        { name: "time", measured: `${cpuSeconds.toPrecision(3)} s` },
+        atMost("time", cpuSeconds, 10, "s"),
       ];
     },
   },
