@@ -49,13 +49,9 @@ export function timeView(
       const add = (series: Series[], labels: string[], offset: number): void =>
         labels.slice(0, MAX_SIGNALS).forEach((name, k) => {
           const [label, values] = [modelLabel(name, model), Array.from(y.block(0, offset + k, y.rows, 1).data)];
-          series.push({
-            label,
-            x: times,
-            y: values,
-            style: Ts > 0 && times.length <= POINTS ? "steps" : "line",
-            colour: series.length,
-          });
+          const staircase = Ts > 0 && times.length <= POINTS;
+          const curve = staircase ? { x: times, y: values, style: "steps" as const } : thinned(times, values);
+          series.push({ label, colour: series.length, ...curve });
           const { peak, overshoot, settlingTime } = stepFigures(times, values, final.data[offset + k]);
           const settled = Math.abs(final.data[offset + k]) > 1e-9 * peak ? final.data[offset + k] : 0;
           rows.push([
@@ -173,4 +169,22 @@ function visibleDuration(loop: StateSpace, x0: Matrix): number {
     duration = enough;
   }
   return duration;
+}
+
+/** Leaves out the points that a straight line through the kept ones passes, to a share of the curve's height that no plot shows. */
+function thinned(x: readonly number[], y: readonly number[]): { x: number[]; y: number[] } {
+  const tolerance = 2e-4 * (Math.max(...y) - Math.min(...y));
+  const kept = [0];
+  let [lowest, highest] = [-Infinity, Infinity];
+  for (let k = 1; k < x.length; k++) {
+    const slope = (offset: number): number =>
+      (y[k] + offset - y[kept[kept.length - 1]]) / (x[k] - x[kept[kept.length - 1]]);
+    if (slope(0) < lowest || slope(0) > highest) {
+      kept.push(k - 1);
+      [lowest, highest] = [-Infinity, Infinity];
+    }
+    [lowest, highest] = [Math.max(lowest, slope(-tolerance)), Math.min(highest, slope(tolerance))];
+  }
+  kept.push(x.length - 1);
+  return { x: kept.map((k) => x[k]), y: kept.map((k) => y[k]) };
 }

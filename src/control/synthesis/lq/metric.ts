@@ -12,11 +12,20 @@ export function euclideanModel(terms: LqTerms): GainModel {
   return { gradient: terms.gradient, hessian: (D) => terms.hessian(D), toGain: (D) => D };
 }
 
+/** The stopping test and the step both need the model of each iterate. */
+const naturalModels = new WeakMap<LqTerms, GainModel>();
+
 /**
  * Coordinates in which the Hessian's leading term, 2 (R + B'SB) D (C P C'), is the identity. They do not depend on
  * the units of u and y, and steepest descent in them is the step of Levine and Athans.
  */
 export function naturalModel(terms: LqTerms): GainModel {
+  const model = naturalModels.get(terms) ?? precondition(terms);
+  naturalModels.set(terms, model);
+  return model;
+}
+
+function precondition(terms: LqTerms): GainModel {
   const left = inverseRoot(terms.inputWeight.scale(2));
   const right = inverseRoot(terms.outputCovariance);
   const toGain = (X: Matrix): Matrix => left.mul(X).mult(right);

@@ -19,7 +19,7 @@ interface Start {
 }
 
 /** Enough to rank local minima. Only the winner is polished. */
-const SCREENING: LqSettings = { tolerance: 1e-7, maxIterations: 60 };
+const SCREENING: LqSettings = { tolerance: 1e-6, maxIterations: 60 };
 const MAX_SHIFTS = 100;
 
 /** One start: stabilise if need be, then descend. Undefined if no stable loop was reached. */
@@ -50,7 +50,7 @@ export function searchLq(
   // A later start must be clearly better, so that the earliest of equals wins.
   let winner = -1;
   solutions.forEach((solution, k) => {
-    if (solution && solution.cost < (1 - 1e-7) * (solutions[winner]?.cost ?? Infinity)) winner = k;
+    if (solution && solution.cost < (1 - 1e-6) * (solutions[winner]?.cost ?? Infinity)) winner = k;
   });
   const best = solutions[winner];
   const loop = best && LqLoop.at(problem, best.F);

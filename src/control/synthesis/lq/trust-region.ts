@@ -9,12 +9,29 @@ import { euclideanModel, type GainModel, naturalModel, relativeDecrement } from 
 const MU = 0.1;
 const ETA = 0.3;
 
+/** How the step is found. */
+interface Subproblem {
+  modelOf(terms: LqTerms): GainModel;
+  cgTolerance(terms: LqTerms): number;
+  /** Otherwise an unstable step is simply rejected. */
+  readonly testEveryCgPoint: boolean;
+}
+
+const PAPER: Subproblem = { modelOf: euclideanModel, cgTolerance: () => 0.01, testEveryCgPoint: true };
+
+/** Far from a minimum an accurate Newton step is wasted work. */
+const NATURAL: Subproblem = {
+  modelOf: naturalModel,
+  cgTolerance: (terms) => Math.max(0.01, Math.min(0.2, Math.sqrt(relativeDecrement(terms)))),
+  testEveryCgPoint: false,
+};
+
 /**
  * LQ output feedback by the trust-region method disTR (Mostafa, J. Oper. Res. Soc. Japan 51, 2008, Algorithms 3.1
  * and 3.2), in discrete and continuous time. Every iterate stabilises. The Hessian is the true one, twice the paper's.
  */
 export function trustRegion(start: LqLoop, settings: LqSettings, monitor: Monitor): LqSolution {
-  const step = trustRegionStep(euclideanModel, start.terms.gradient.norm(), true, monitor);
+  const step = trustRegionStep(PAPER, start.terms.gradient.norm(), monitor);
   return descend(start, step, gradientBelow(settings.tolerance), settings, monitor);
 }
 
@@ -23,7 +40,7 @@ export function trustRegion(start: LqLoop, settings: LqSettings, monitor: Monito
  * iterates independent of units. Here the tolerance is on the share of the cost still to be gained.
  */
 export function naturalTrustRegion(start: LqLoop, settings: LqSettings, monitor: Monitor): LqSolution {
-  const step = trustRegionStep(naturalModel, Math.sqrt(start.cost), false, monitor);
+  const step = trustRegionStep(NATURAL, Math.sqrt(start.cost), monitor);
   return descend(
     start,
     step,
@@ -34,9 +51,8 @@ export function naturalTrustRegion(start: LqLoop, settings: LqSettings, monitor:
 }
 
 function trustRegionStep(
-  modelOf: (terms: LqTerms) => GainModel,
+  { modelOf, cgTolerance, testEveryCgPoint }: Subproblem,
   initialRadius: number,
-  testEveryCgPoint: boolean,
   monitor: Monitor,
 ): LqStep {
   let radius = initialRadius;
@@ -46,7 +62,7 @@ function trustRegionStep(
     const moved = (step: Matrix): LqLoop | undefined => LqLoop.at(problem, F.add(model.toGain(step)));
     const { step, predicted } = steihaug(model, {
       radius,
-      tolerance: 0.01,
+      tolerance: cgTolerance(loop.terms),
       maxSteps: 3 * F.data.length,
       admissible: testEveryCgPoint ? (point) => moved(point) !== undefined : undefined,
       stopped: monitor.stopped,
