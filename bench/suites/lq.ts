@@ -35,6 +35,10 @@ export const cases: Case[] = [
         },
         atMost("first plant of the process, with warm-up", runs[0].seconds, 0.1, "s"),
         atMost("median plant of up to 20 states", times[times.length >> 1].seconds, 0.1, "s"),
+        {
+          name: "plants of up to 20 states under 0.1 s",
+          measured: `${times.filter(({ seconds }) => seconds < 0.1).length} of ${times.length}`,
+        },
         atMost(`slowest plant of up to 20 states (${times.at(-1)!.name})`, times.at(-1)!.seconds, 0.1, "s"),
       ];
     },

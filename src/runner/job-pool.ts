@@ -10,7 +10,7 @@ const STOP = 1;
 const DELIVERED = 2;
 
 /** Helpers start only after this much work, so that a small problem never pays for them. */
-const START_AFTER_MS = 40;
+const START_AFTER_MS = 150;
 const POLL_MS = 10;
 /** A blocked thread cannot see a helper die. After this long it does the awaited job itself, in a race. */
 const PATIENCE_MS = 3000;
