@@ -17,7 +17,7 @@ export interface Entry extends TaskResults {
   upstream: Record<string, ControllerData>;
 }
 
-/** Raise it when `Entry` or a result changes its meaning. Files of another format are ignored. */
+/** Saved results must open in every later release, so raise this only together with a tested migration. */
 const FORMAT = 1;
 const KEPT_FILES = 100;
 const WRITE_DELAY_MS = 400;
