@@ -3,7 +3,7 @@ import { attempt, InputError, NumericalError } from "../../linalg/errors";
 import { EPSILON, Matrix } from "../../linalg/matrix";
 import { arnoldi, type ArnoldiOptions, complexified, type RitzPair } from "../../linalg/sparse/arnoldi";
 import type { Monitor } from "../../optim/monitor";
-import { growth, spectralRadius } from "../systems/stability";
+import { growth, poleText, spectralRadius } from "../systems/stability";
 import { bilinearPencil, discretePoint, dynamics, type ImplicitSystem, type Pencil } from "./implicit-system";
 
 /** Some poles of a large system, among them those nearest to the stability boundary or beyond it. */
@@ -43,12 +43,10 @@ export function requireStable(system: ImplicitSystem, purpose: string, monitor: 
   throw unstableError(stability.search.poles[0], purpose);
 }
 
-export function unstableError({ re, im }: Complex, purpose: string): InputError {
-  const digits = (x: number): number => Number(x.toPrecision(4));
-  const pole = im === 0 ? digits(re) : `${digits(re)} ± ${digits(Math.abs(im))}i`;
+export function unstableError(pole: Complex, purpose: string): InputError {
   return new InputError(
     "unstable-system",
-    `${purpose} needs stability, but there is a pole at ${pole}. Stabilise the system first.`,
+    `${purpose} needs stability, but there is a pole at ${poleText(pole)}. Stabilise the system first.`,
   );
 }
 

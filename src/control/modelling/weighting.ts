@@ -1,6 +1,6 @@
 /** Plants whose closed-loop norm is a weighted sensitivity function. */
 import { Matrix } from "../../linalg/matrix";
-import { append, partitioned, series } from "../systems/connect";
+import { append, partitioned, series, unpartitioned } from "../systems/connect";
 import { tustin } from "../systems/sampling";
 import { staticGain } from "../systems/state-space";
 import type { Plant, StateSpace } from "../systems/types";
@@ -9,19 +9,28 @@ import type { Rational } from "./rational";
 /** The closed-loop maps under u = +K y: S = (I − G K)⁻¹, T = I − S, K S, and Sᵢ − I/2 with Sᵢ = (I − K G)⁻¹. */
 export type LoopMap = "sensitivity" | "complementary" | "control" | "balanced-input";
 
-/** The plant with G as its u → y channel, whose closed loop is W times the map, up to sign. */
-export function weightedLoop(G: StateSpace, map: LoopMap, W: StateSpace): Plant {
-  const { A, B, C, D, Ts } = G;
-  const [n, nu, ny, I, O] = [A.rows, B.cols, C.rows, Matrix.identity, Matrix.zeros];
-  const z = {
+/** Where w enters the loop and what z reads, for dense or sparse matrices. */
+export function loopChannel<M extends { rows: number; cols: number; scale(factor: number): M }>(
+  { B, C, D }: StateSpace<M>,
+  map: LoopMap,
+  { identity: I, zeros: O }: { identity(n: number): M; zeros(rows: number, cols: number): M },
+): Record<"B1" | "C1" | "D11" | "D12" | "D21", M> {
+  const [n, nu, ny] = [B.rows, B.cols, C.rows];
+  const [C1, D11, D12] = {
     sensitivity: [C, I(ny), D],
-    complementary: [C, O(ny), D],
+    complementary: [C, O(ny, ny), D],
     control: [O(nu, n), O(nu, ny), I(nu)],
     "balanced-input": [O(nu, n), I(nu).scale(0.5), I(nu)],
   }[map];
   const [B1, D21] = map === "balanced-input" ? [B, D] : [O(n, ny), I(ny)];
-  const open = { A, B: Matrix.hcat(B1, B), C: Matrix.vcat(z[0], C), D: Matrix.blocks([z.slice(1), [D21, D]]), Ts };
-  return partitioned(series(append([W, staticGain(I(ny), Ts)]), open), ny, nu);
+  return { B1, C1, D11, D12, D21 };
+}
+
+/** The plant with G as its u → y channel, whose closed loop is W times the map, up to sign. */
+export function weightedLoop(G: StateSpace, map: LoopMap, W: StateSpace): Plant {
+  const open = unpartitioned({ ...G, ...loopChannel(G, map, Matrix) });
+  const { rows: ny, cols: nu } = G.D;
+  return partitioned(series(append([W, staticGain(Matrix.identity(ny), G.Ts)]), open), ny, nu);
 }
 
 /** The mixed-sensitivity plant: it measures e = w − G u, and z stacks W1 e, W2 u and W3 G u. A weight may be absent. */

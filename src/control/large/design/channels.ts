@@ -1,7 +1,7 @@
 /** Each criterion of a design on a large plant, as a channel w → z of that plant. */
 import type { Matrix } from "../../../linalg/matrix";
 import { SparseMatrix } from "../../../linalg/sparse/matrix";
-import type { LoopMap } from "../../modelling/weighting";
+import { loopChannel, type LoopMap } from "../../modelling/weighting";
 import type { Criterion } from "../../synthesis/problem";
 import type { DescriptorPlant, DescriptorSystem, StateSpace } from "../../systems/types";
 import { stateIndices } from "../descriptor";
@@ -64,15 +64,10 @@ function withChannel(
 }
 
 /** The sparse counterpart of `weightedLoop`. */
-function weightedChannel({ E, A, B, C, D, Ts }: DescriptorPlant, map: LoopMap, W: StateSpace): DescriptorPlant {
-  const [n, k, nu, ny] = [A.rows, W.A.rows, B.cols, C.rows];
-  const [Cz, Dw, Du] = {
-    sensitivity: [C, I(ny), D],
-    complementary: [C, O(ny), D],
-    control: [O(nu, n), O(nu, ny), I(nu)],
-    "balanced-input": [O(nu, n), I(nu).scale(0.5), I(nu)],
-  }[map];
-  const [B1, D21] = map === "balanced-input" ? [B, D] : [O(n, ny), I(ny)];
+function weightedChannel(plant: DescriptorPlant, map: LoopMap, W: StateSpace): DescriptorPlant {
+  const { E, A, B, C, D, Ts } = plant;
+  const [n, k, ny] = [A.rows, W.A.rows, C.rows];
+  const { B1, C1: Cz, D11: Dw, D12: Du, D21 } = loopChannel(plant, map, SparseMatrix);
   const [a, b, c, d] = [W.A, W.B, W.C, W.D].map(fromDense);
   return {
     E: SparseMatrix.blockDiagonal(E, I(k)),
